@@ -1,0 +1,36 @@
+"""The order and the arcs as CSV and as JSON."""
+
+import csv
+import re
+from typing import TextIO
+
+from arcstream.reports.layout import Layout
+from arcstream.reports.words import printable
+
+# A spreadsheet may split a line at a semicolon as well as at a comma, so a formula can also start after one.
+_FORMULA_START = re.compile(r"""(^|;)(?=[\s"]*[=+\-@])""")
+
+
+def write_csv(layout: Layout, out: TextIO) -> None:
+    """Write one row for each vertex, in order. A name that a spreadsheet would run gets a leading apostrophe."""
+    rows = csv.writer(out, lineterminator="\n")
+    rows.writerow(["position", "vertex", "component", "start", "end"])
+    rows.writerows(
+        [position, _FORMULA_START.sub(r"\1'", printable(arc.vertex)), arc.component, arc.start, arc.end]
+        for position, arc in enumerate(layout.arcs)
+    )
+
+
+def as_json(layout: Layout) -> dict[str, object]:
+    """The layout as a JSON value, with every name exactly as it was given."""
+    components: list[list[str]] = [[] for _ in range(layout.components)]
+    for arc in layout.arcs:
+        components[arc.component].append(arc.vertex)
+    return {
+        "graph": layout.name,
+        "class": layout.graph_class,
+        "ring": layout.is_ring,
+        "order": [arc.vertex for arc in layout.arcs],
+        "components": components,
+        "arcs": {arc.vertex: [arc.start, arc.end] for arc in layout.arcs},
+    }
