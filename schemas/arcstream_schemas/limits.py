@@ -1,0 +1,18 @@
+"""What input may hold. The first three limits are part of the format: past one, the verdict is `too_large`."""
+
+from typing import Final
+
+MAX_NAME_CHARS: Final = 1024
+"""Of a graph's or a vertex's name, and of an `id`."""
+
+MAX_RECORD_BYTES: Final = 16 * 1024 * 1024
+"""Of an encoded update. A vertex of degree 100,000 fits with names of 160 bytes."""
+
+MAX_NESTING: Final = 32
+"""Of maps and lists, counting the update itself."""
+
+MAX_LINE_BYTES: Final = MAX_RECORD_BYTES
+"""Of one line of a file."""
+
+MAX_DECOMPRESSED_BYTES: Final = 4 * 1024**3
+"""Of a gzipped file's contents."""

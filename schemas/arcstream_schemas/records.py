@@ -1,0 +1,20 @@
+"""Encoded events, on their way into a log and as they lie in it."""
+
+from msgspec import Struct
+
+
+class Entry(Struct, gc=False):
+    """An encoded update that has no place in a log yet. `line` is its line in a file, or 0."""
+
+    key: bytes | None
+    value: bytes | None
+    line: int = 0
+
+
+class Record(Struct, gc=False):
+    """An encoded event in one partition. Offsets rise, with gaps. A snapshot's is that of the update before it."""
+
+    offset: int
+    key: bytes | None
+    value: bytes | None
+    line: int = 0

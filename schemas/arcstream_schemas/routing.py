@@ -1,0 +1,27 @@
+"""Which partition a graph lives on: the one that Kafka's Java producer picks for its name."""
+
+import struct
+from functools import lru_cache
+
+_MIX = 0x5BD1E995
+_SEED = 0x9747B28C
+_WORD = 0xFFFFFFFF
+
+
+def murmur2(data: bytes) -> int:
+    """Austin Appleby's 32-bit MurmurHash2 with Kafka's seed, unsigned."""
+    whole = len(data) & ~3
+    state = _SEED ^ len(data)
+    for (word,) in struct.iter_unpack("<I", data[:whole]):
+        word = word * _MIX & _WORD
+        state = (state * _MIX ^ (word ^ word >> 24) * _MIX) & _WORD
+    if whole < len(data):
+        state = (state ^ int.from_bytes(data[whole:], "little")) * _MIX & _WORD
+    state = (state ^ state >> 13) * _MIX & _WORD
+    return state ^ state >> 15
+
+
+@lru_cache(maxsize=1 << 16)
+def partition_for(key: bytes, partitions: int) -> int:
+    """The partition of the graph whose name, in UTF-8, is `key`."""
+    return (murmur2(key) & 0x7FFFFFFF) % partitions

@@ -1,0 +1,199 @@
+"""Reads a record as an update for one partition, or says why it is none. This needs no graph's state."""
+
+from typing import Any, Final, get_args
+
+import msgspec
+
+from arcstream_schemas.codec import (
+    DECODER_FAILURES,
+    MSGPACK_MAP_STARTS,
+    DecodeError,
+    Decoder,
+    TooDeep,
+    UnsupportedVersion,
+    nests_deeper,
+    parse,
+    require_version,
+)
+from arcstream_schemas.events import Id, Op, Update
+from arcstream_schemas.limits import MAX_NAME_CHARS, MAX_NESTING, MAX_RECORD_BYTES
+from arcstream_schemas.routing import partition_for
+
+_from_msgpack: Final = msgspec.msgpack.Decoder(Update).decode
+_from_json: Final = msgspec.json.Decoder(Update).decode
+_TYPES: Final[dict[str, type[Update]]] = {kind.op: kind for kind in get_args(Update)}
+_FIELDS: Final = {op: ("op", *kind.__struct_encode_fields__) for op, kind in _TYPES.items()}
+_ANY_FIELD: Final = tuple(dict.fromkeys(name for names in _FIELDS.values() for name in names))
+_CHOICES: Final = {"op": tuple(_TYPES), "class": ("pig", "phca", "pca"), "unknown_neighbors": ("ignore", "refuse")}
+
+
+class Invalid(msgspec.Struct, gc=False):
+    """A record that is not an update, with as much of it as could be read."""
+
+    code: str
+    message: str
+    graph: str | None = None
+    op: Op | None = None
+    vertex: str | None = None
+    id: Id | None = None
+
+
+class _TooLarge(DecodeError):
+    pass
+
+
+class _Addressed(msgspec.Struct, gc=False):
+    graph: str | int | None = None
+
+
+_decode_addressed: Final = Decoder[_Addressed](_Addressed).decode
+
+
+def read_update(key: bytes | None, value: bytes | None, partition: int = 0, partitions: int = 1) -> Update | Invalid:
+    """The update in a record, with `graph` filled in and every name as text. Never raises."""
+    update = _decode(value)
+    if isinstance(update, Invalid):
+        update.graph = update.graph or _key_name(key)
+        return update
+    if not update.graph:
+        update.graph = _key_name(key) or ""
+        if not update.graph:
+            return _refuse(update, "malformed", "the update has no `graph`, and no record key that names one")
+    elif key and key != update.graph.encode():
+        return _refuse(update, "malformed", f"the record's key is not the name of its graph, {quote(update.graph)}")
+    if partitions > 1:
+        home = partition_for(key or update.graph.encode(), partitions)
+        if home != partition:
+            return _refuse(
+                update,
+                "wrong_partition",
+                f"graph {quote(update.graph)} lives on partition {home}, not {partition}: use its name as the "
+                "record's key, and with kcat or librdkafka set partitioner=murmur2_random",
+            )
+    return update
+
+
+def key_for(value: bytes, default: bytes | None = None) -> bytes | None:
+    """The key that a record with this value needs: the graph that it names, or else `default`."""
+    try:
+        name = _name_or_none(_decode_addressed(value).graph)
+    except DecodeError:
+        return default
+    return name.encode() if name else default
+
+
+def _decode(value: bytes | None) -> Update | Invalid:
+    if not value:
+        return Invalid("malformed", "the record has no value")
+    if len(value) > MAX_RECORD_BYTES:
+        return Invalid("too_large", f"the update is longer than {MAX_RECORD_BYTES} bytes")
+    try:
+        update: Update = _from_msgpack(value) if value[0] in MSGPACK_MAP_STARTS else _from_json(value)
+    except DECODER_FAILURES:
+        return _decode_by_field(value)
+    if update.meta and nests_deeper(update.meta, MAX_NESTING - 1):
+        return _decode_by_field(value)
+    return update
+
+
+def _decode_by_field(value: bytes) -> Update | Invalid:
+    """Reads what the typed decoders refuse: an update with integers for names, or one with a fault to be named."""
+    fields: dict[Any, Any] = {}
+    try:
+        fields = parse(value)
+        require_version(fields)
+        _require_known_fields(fields)
+        _read_names(fields)
+        update: Update = msgspec.convert(fields, _TYPES[fields["op"]])
+    except UnsupportedVersion as error:
+        return _salvage(fields, "unsupported_version", str(error))
+    except (TooDeep, _TooLarge) as error:
+        return _salvage(fields, "too_large", str(error))
+    except DecodeError as error:
+        return _salvage(fields, "malformed", str(error))
+    except msgspec.ValidationError as error:
+        return _salvage(fields, "malformed", str(error).replace("Object missing", "missing").replace("`$.", "`"))
+    return update
+
+
+def _require_known_fields(fields: dict[Any, Any]) -> None:
+    for name, choices in _CHOICES.items():
+        if name in fields and fields[name] not in choices:
+            hint = _nearest(fields[name], choices) or f"; use one of {', '.join(choices)}"
+            raise DecodeError(f"unknown {name} {quote(fields[name])}{hint}")
+    known = _FIELDS[fields["op"]] if "op" in fields else _ANY_FIELD
+    for name in fields:
+        if name not in known:
+            hint = _nearest(name, known) or "; put data of your own in `meta`"
+            raise DecodeError(f"unknown field {quote(name)} in {fields.get('op', 'the update')}{hint}")
+    if "op" not in fields:
+        raise DecodeError(f"missing required field `op`; use one of {', '.join(_TYPES)}")
+
+
+def _read_names(fields: dict[Any, Any]) -> None:
+    if fields.get("graph", "") is None:
+        del fields["graph"]
+    for field in ("graph", "vertex", "neighbor"):
+        if field in fields:
+            fields[field] = _name(fields[field], field)
+    if "neighbors" in fields:
+        if not isinstance(fields["neighbors"], list):
+            raise DecodeError(f"`neighbors` must be a list of names, not {quote(fields['neighbors'])}")
+        fields["neighbors"] = [_name(item, "neighbors") for item in fields["neighbors"]]
+    if isinstance(fields.get("id"), str) and len(fields["id"]) > MAX_NAME_CHARS:
+        raise _TooLarge(f"`id` is longer than {MAX_NAME_CHARS} characters")
+
+
+def _name(value: object, field: str) -> str:
+    name = str(value) if type(value) is int else value
+    if not isinstance(name, str):
+        raise DecodeError(f"a name in `{field}` must be text or an integer, not {quote(value)}")
+    if not name:
+        raise DecodeError(f"a name in `{field}` is empty")
+    if len(name) > MAX_NAME_CHARS:
+        raise _TooLarge(f"a name in `{field}` is longer than {MAX_NAME_CHARS} characters")
+    return name
+
+
+def _name_or_none(value: object) -> str | None:
+    try:
+        return _name(value, "")
+    except DecodeError:
+        return None
+
+
+def _key_name(key: bytes | None) -> str | None:
+    try:
+        return _name_or_none(key.decode()) if key else None
+    except UnicodeDecodeError:
+        return None
+
+
+def _salvage(fields: dict[Any, Any], code: str, message: str) -> Invalid:
+    """Keeps the fields by which a producer recognises its update, where they are sound."""
+    try:
+        given_id = msgspec.convert(fields.get("id"), Id | None)
+    except msgspec.ValidationError:
+        given_id = None
+    op = fields["op"] if fields.get("op") in _CHOICES["op"] else None
+    return Invalid(code, message, _name_or_none(fields.get("graph")), op, _name_or_none(fields.get("vertex")), given_id)
+
+
+def _refuse(update: Update, code: str, message: str) -> Invalid:
+    return Invalid(code, message, update.graph or None, update.op, getattr(update, "vertex", None), update.id)
+
+
+def _nearest(word: object, known: tuple[str, ...]) -> str:
+    from difflib import get_close_matches
+
+    matches = get_close_matches(word[:64].lower(), known, n=1) if isinstance(word, str) else []
+    return f"; did you mean `{matches[0]}`?" if matches else ""
+
+
+def quote(value: object) -> str:
+    """A value as a message shows it: short, and the same on every version of Python."""
+    if isinstance(value, str):
+        return msgspec.json.encode(value if len(value) <= 60 else value[:60] + "…").decode()
+    if value is None or isinstance(value, int | float):
+        return msgspec.json.encode(value).decode()[:60]
+    return {dict: "a map", list: "a list"}.get(type(value), "binary data")

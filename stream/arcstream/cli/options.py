@@ -1,0 +1,32 @@
+"""Options that several commands share."""
+
+import argparse
+from contextlib import closing
+
+from arcstream.stores import Store, open_store
+
+
+def add_store(parser: argparse.ArgumentParser, *, required: bool = True) -> None:
+    parser.add_argument(
+        "--store", required=required, help="the embedded log's path, or kafka://host:port[,host:port][/prefix]"
+    )
+    parser.add_argument("--kafka-config", metavar="FILE", help="a properties file with TLS and SASL settings")
+
+
+def store_from(args: argparse.Namespace, *, create: bool = False, partitions: int | None = None) -> closing[Store]:
+    """The store that `add_store`'s options name, for a `with` statement."""
+    return closing(open_store(args.store, create=create, partitions=partitions, kafka_config=args.kafka_config))
+
+
+def natural(text: str) -> int:
+    """An argument type: 0, 1, 2 and so on."""
+    if not (text.isascii() and text.isdigit() and len(text) <= 18):
+        raise argparse.ArgumentTypeError(f"expected a whole number from 0 up, not {text!r}")
+    return int(text)
+
+
+def positive(text: str) -> int:
+    """An argument type: 1, 2, 3 and so on."""
+    if natural(text) == 0:
+        raise argparse.ArgumentTypeError("expected a whole number from 1 up, not 0")
+    return int(text)

@@ -1,0 +1,33 @@
+"""Results go to standard output and messages to standard error. Neither can carry a terminal's control codes."""
+
+import re
+import sys
+from collections.abc import Sequence
+
+_RAW_CONTROLS = re.compile("[\x7f-\x9f]")
+
+
+def say(line: str = "") -> None:
+    """Prints one line of a result for people."""
+    encoding = sys.stdout.encoding or "utf-8"
+    print(_printable(line).encode(encoding, "backslashreplace").decode(encoding))
+
+
+def note(message: str) -> None:
+    print(f"arcstream: {_printable(message)}", file=sys.stderr)
+
+
+def write_json_lines(lines: Sequence[bytes]) -> None:
+    """Prints encoded JSON values, one a line, and flushes them."""
+    if not lines:
+        return
+    data = b"\n".join(lines) + b"\n"
+    if sys.stdout.isatty():
+        # JSON escapes the C0 controls, but leaves DEL and the C1 controls as they are.
+        data = _RAW_CONTROLS.sub(lambda match: f"\\u{ord(match[0]):04x}", data.decode()).encode()
+    sys.stdout.buffer.write(data)
+    sys.stdout.buffer.flush()
+
+
+def _printable(text: str) -> str:
+    return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
