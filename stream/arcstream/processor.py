@@ -7,7 +7,7 @@ A checkpoint is due once the updates since the last one number at least half the
 amortised O(1) an update, and recovery replays a number of updates that is bounded by the state, not by the log.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Final, final
 
 from arcstream.snapshots import HeldGraph, restore_graph, take_checkpoint
@@ -30,7 +30,7 @@ from arcstream_schemas.events import (
     Verdict,
     Witness,
 )
-from arcstream_schemas.records import Record
+from arcstream_schemas.records import Entry, Record
 from arcstream_schemas.updates import Invalid, quote, read_update
 
 SNAPSHOT_INTERVAL: Final = 1000
@@ -84,11 +84,11 @@ class Processor:
         self._since_checkpoint = 0
         self._checkpoint_owed = False
 
-    def restore(self, checkpoint: list[Snapshot]) -> None:
-        """Takes on the state in all parts of a checkpoint. Raises CorruptState, and then changes nothing."""
-        self.graphs = {part.graph: restore_graph(part) for part in checkpoint if part.graph is not None}
+    def restore(self, offset: int, snapshots: list[Snapshot]) -> None:
+        """Takes on the state after `offset` from a checkpoint. Raises CorruptState, and then changes nothing."""
+        self.graphs = {part.graph: restore_graph(part) for part in snapshots if part.graph is not None}
         self.vertex_count = sum([len(held.graph) for held in self.graphs.values()])
-        self.next_offset = checkpoint[0].offset + 1
+        self.next_offset = offset + 1
         self._since_checkpoint = 0
 
     def owe_checkpoint(self) -> None:
@@ -115,6 +115,13 @@ class Processor:
             if output.size_bytes >= budget_bytes:
                 break
         return output
+
+    def decide(self, entries: Sequence[Entry]) -> Iterator[Output]:
+        """Gives entries the next offsets, and processes them all, one output at a time."""
+        first = self.next_offset
+        records = [Record(first + index, entry.key, entry.value, entry.line) for index, entry in enumerate(entries)]
+        while self.next_offset < first + len(records):
+            yield self.process(records[self.next_offset - first :])
 
     def _size(self) -> int:
         return self.vertex_count + _GRAPH_WEIGHT * len(self.graphs)

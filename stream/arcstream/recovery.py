@@ -7,10 +7,12 @@ from contextlib import closing
 from arcstream.errors import Diverged, StoreError
 from arcstream.processor import SNAPSHOT_INTERVAL, Processor
 from arcstream.stores import Store
-from arcstream_engine import CorruptState
-from arcstream_schemas.codec import DecodeError, Encoding, UnsupportedVersion, decode_snapshot, decode_verdict
+from arcstream_engine import CorruptState, DynamicGraph
+from arcstream_schemas.codec import DecodeError, Encoding, decode_snapshot, decode_verdict
 from arcstream_schemas.events import Snapshot, Verdict
 from arcstream_schemas.records import Record
+from arcstream_schemas.routing import partition_for
+from arcstream_schemas.updates import read_update
 
 _BATCH_RECORDS = 2048
 _BATCH_BYTES = 8 * 1024 * 1024
@@ -32,22 +34,26 @@ def recover(
     agree with the log, and Diverged is raised if one does not. If a proof differs, the processor owes a checkpoint.
     """
     processor = Processor(partition, store.partitions, encoding=encoding, snapshot_interval=snapshot_interval)
-    with closing(store.snapshots_backward(partition, at)) as snapshots:
-        _restore_newest(processor, snapshots)
-    same_order = True
+    _restore_newest(processor, store, at, None)
+    order_differs = False
     for records, recorded in decided_updates(store, partition, processor.next_offset, at):
-        for record, old, new in zip(records, recorded, verdicts_of(processor, records), strict=True):
-            if old != new:
-                was, now = recorded_verdict(old, partition, record.offset), decode_verdict(new)
-                if decision(was) != decision(now):
-                    raise Diverged(
-                        f"partition {partition}, offset {record.offset}: the log says {describe(was)}, but its updates "
-                        f"lead to {describe(now)}; run `arcstream audit` to see which is right"
-                    )
-                same_order = same_order and was.proof == now.proof
-    if not same_order:
+        if not _catch_up(processor, records, recorded):
+            order_differs = True
+    if order_differs:
         processor.owe_checkpoint()
     return processor
+
+
+def recover_graph(store: Store, name: str, at: int | None = None) -> DynamicGraph | None:
+    """Like `recover`, but it builds one graph only. None if that graph does not exist at that point."""
+    partition = partition_for(name.encode(), store.partitions)
+    processor = Processor(partition, store.partitions, snapshot_interval=0)
+    _restore_newest(processor, store, at, name)
+    for records, recorded in decided_updates(store, partition, processor.next_offset, at):
+        own = [index for index, record in enumerate(records) if read_update(record.key, record.value).graph == name]
+        _catch_up(processor, [records[index] for index in own], [recorded[index] for index in own])
+    held = processor.graphs.get(name)
+    return None if held is None else held.graph
 
 
 def decided_updates(
@@ -73,13 +79,6 @@ def decided_updates(
                 records, verdicts, size_bytes = [], [], 0
     if records:
         yield records, verdicts
-
-
-def verdicts_of(processor: Processor, records: list[Record]) -> Iterator[bytes]:
-    while records:
-        verdicts = processor.process(records).verdicts
-        yield from verdicts
-        records = records[len(verdicts) :]
 
 
 def recorded_verdict(data: bytes, partition: int, offset: int) -> Verdict:
@@ -114,30 +113,62 @@ def describe(verdict: Verdict) -> str:
     return f"{verdict.verdict} ({', '.join(details)})"
 
 
-def _restore_newest(processor: Processor, newest_first: Iterable[bytes]) -> None:
+def _catch_up(processor: Processor, records: list[Record], recorded: list[bytes]) -> bool:
+    """Applies updates that have verdicts. Returns whether the proofs, and so the orders, are those of the log."""
+    same_order = True
+    done = 0
+    while done < len(records):
+        for new in processor.process(records[done:]).verdicts:
+            if new != recorded[done]:
+                was = recorded_verdict(recorded[done], processor.partition, records[done].offset)
+                now = decode_verdict(new)
+                if decision(was) != decision(now):
+                    raise Diverged(
+                        f"partition {processor.partition}, offset {was.offset}: the log says {describe(was)}, but its "
+                        f"updates lead to {describe(now)}; run `arcstream audit` to see which is right"
+                    )
+                same_order = same_order and was.proof == now.proof
+            done += 1
+    return same_order
+
+
+def _restore_newest(processor: Processor, store: Store, at: int | None, only: str | None) -> None:
     """Restores the newest checkpoint whose parts are all present and sound, if there is one."""
+    faults: list[str] = []
+    with closing(store.snapshots_backward(processor.partition, at)) as newest_first:
+        for parts in _checkpoints(newest_first, processor.partition, faults):
+            try:
+                processor.restore(parts[0].offset, [part for part in parts if only in (None, part.graph)])
+                break
+            except CorruptState as error:
+                faults.append(str(error))
+    if faults:
+        _log.warning(
+            "partition %d: passed over a corrupt snapshot (%s); recovering from offset %d",
+            processor.partition,
+            faults[0],
+            processor.next_offset,
+        )
+
+
+def _checkpoints(newest_first: Iterable[bytes], partition: int, faults: list[str]) -> Iterator[list[Snapshot]]:
+    """The complete checkpoints, newest first. What is wrong with the others is added to `faults`."""
     parts: list[Snapshot] = []
     for data in newest_first:
         try:
             snapshot = decode_snapshot(data)
-            if parts and _place(snapshot, 1) != _place(parts[-1], 0):
-                _pass_over(processor, f"the checkpoint at offset {parts[-1].offset} lacks a part")
-                parts = []
-            if snapshot.partition == processor.partition and snapshot.part == snapshot.parts - 1 - len(parts):
-                parts.append(snapshot)
-                if snapshot.part == 0:
-                    processor.restore(parts[::-1])
-                    return
-        except UnsupportedVersion as error:
-            raise StoreError(f"a later release wrote this log: {error}; upgrade arcstream") from None
-        except (DecodeError, CorruptState) as error:
-            _pass_over(processor, f"a snapshot is corrupt ({error})")
+        except DecodeError as error:
+            faults.append(str(error))
             parts = []
-
-
-def _place(snapshot: Snapshot, step: int) -> tuple[int, int, int, int]:
-    return snapshot.partition, snapshot.offset, snapshot.parts, snapshot.part + step
-
-
-def _pass_over(processor: Processor, reason: str) -> None:
-    _log.warning("partition %d: %s; recovering from an earlier point", processor.partition, reason)
+            continue
+        if parts and (snapshot.offset, snapshot.part) != (parts[-1].offset, parts[-1].part - 1):
+            faults.append(f"the checkpoint at offset {parts[-1].offset} lacks a part")
+            parts = []
+        if snapshot.partition != partition or snapshot.part != snapshot.parts - 1 - len(parts):
+            faults.append(f"a snapshot at offset {snapshot.offset} is in no whole checkpoint")
+            parts = []
+            continue
+        parts.append(snapshot)
+        if snapshot.part == 0:
+            yield parts[::-1]
+            parts = []

@@ -4,17 +4,19 @@ import re
 import sys
 from collections.abc import Sequence
 
+from arcstream.reports.words import printable
+
 _RAW_CONTROLS = re.compile("[\x7f-\x9f]")
 
 
 def say(line: str = "") -> None:
     """Prints one line of a result for people."""
     encoding = sys.stdout.encoding or "utf-8"
-    print(_printable(line).encode(encoding, "backslashreplace").decode(encoding))
+    print(printable(line).encode(encoding, "backslashreplace").decode(encoding))
 
 
 def note(message: str) -> None:
-    print(f"arcstream: {_printable(message)}", file=sys.stderr)
+    print(f"arcstream: {printable(message)}", file=sys.stderr)
 
 
 def write_json_lines(lines: Sequence[bytes]) -> None:
@@ -27,7 +29,3 @@ def write_json_lines(lines: Sequence[bytes]) -> None:
         data = _RAW_CONTROLS.sub(lambda match: f"\\u{ord(match[0]):04x}", data.decode()).encode()
     sys.stdout.buffer.write(data)
     sys.stdout.buffer.flush()
-
-
-def _printable(text: str) -> str:
-    return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)

@@ -1,0 +1,126 @@
+"""The embedded log's SQLite file: its tables, its format version, its writer's lock, and its errors in plain words."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from arcstream.errors import StoreError
+
+APPLICATION_ID = int.from_bytes(b"ARCS")
+FORMAT_VERSION = 1
+
+_BUSY_SECONDS = 30
+_PAGE_BYTES = 16384
+
+_TABLES = (
+    # An update and its verdict share a row, so neither can be stored without the other.
+    'CREATE TABLE log ("offset" INTEGER PRIMARY KEY, key BLOB, value BLOB, line INTEGER NOT NULL, verdict BLOB NOT NULL)',
+    'CREATE TABLE snapshots (id INTEGER PRIMARY KEY, "offset" INTEGER NOT NULL, value BLOB NOT NULL)',
+    'CREATE INDEX snapshots_by_offset ON snapshots ("offset")',
+    "CREATE TABLE audits (id INTEGER PRIMARY KEY, value BLOB NOT NULL)",
+    # The stretches of the log that each file filled, so that a second run of the file knows where to go on.
+    "CREATE TABLE sources (digest TEXT, start INTEGER, stop INTEGER NOT NULL, PRIMARY KEY (digest, start))",
+    f"PRAGMA application_id = {APPLICATION_ID}",
+    f"PRAGMA user_version = {FORMAT_VERSION}",
+)
+
+_ADVICE = {
+    "SQLITE_FULL": "the disk is full; all that was committed is safe, so free some space and run again",
+    "SQLITE_IOERR": "the disk failed or has no room; all that was committed is safe",
+    "SQLITE_NOTADB": "it is not an arcstream store",
+    "SQLITE_CORRUPT": "the file is damaged; restore it from a copy",
+    "SQLITE_CANTOPEN": "it cannot be opened; check that its folder exists and may be written to",
+    "SQLITE_READONLY": "it or its folder may not be written to",
+    "SQLITE_BUSY": "another program has kept it locked",
+    "SQLITE_CONSTRAINT": "another process is writing to it; a store takes one writer at a time",
+}
+
+
+@contextmanager
+def explained(path: Path) -> Iterator[None]:
+    """Turns SQLite's errors into StoreErrors."""
+    try:
+        yield
+    except sqlite3.Error as error:
+        family = "_".join(getattr(error, "sqlite_errorname", "").split("_")[:2])
+        raise StoreError(f"store {path}: {_ADVICE.get(family, error)}") from error
+
+
+@contextmanager
+def transaction(connection: sqlite3.Connection) -> Iterator[None]:
+    connection.execute("BEGIN IMMEDIATE")
+    with connection:
+        yield
+
+
+def connect(path: Path, *, create: bool) -> sqlite3.Connection:
+    """Opens a store of this format, and changes nothing in a file that is anything else."""
+    if path.is_dir():
+        raise StoreError(f"store {path}: it is a folder; name a file")
+    if not create and not path.exists():
+        raise StoreError(f"store {path}: there is no such file; `arcstream run FILE --store {path}` makes one")
+    with explained(path):
+        connection = _open(path.absolute(), _BUSY_SECONDS)
+        try:
+            if create and _is_blank(connection):
+                _lay_out(connection)
+            _require_format(connection, path)
+            connection.execute("PRAGMA synchronous = FULL")
+        except BaseException:
+            connection.close()
+            raise
+    return connection
+
+
+class WriterLock:
+    """Held by a store's one writer, in a file beside it. The system lets go of it when the process dies.
+
+    It is there to refuse a second writer early. Safety does not rest on it: two writers would claim the same offset,
+    and the log's primary key admits one.
+    """
+
+    def __init__(self, store: Path) -> None:
+        self._path = Path(f"{store.resolve()}-lock")
+        with explained(store):
+            self._connection = _open(self._path, 0)
+            try:
+                self._connection.execute("PRAGMA journal_mode = OFF")
+                self._connection.execute("BEGIN EXCLUSIVE")
+            except sqlite3.Error as error:
+                self._connection.close()
+                if error.sqlite_errorname == "SQLITE_BUSY":
+                    raise StoreError(f"store {store}: {_ADVICE['SQLITE_CONSTRAINT']}") from None
+                raise
+
+    def release(self) -> None:
+        with suppress(OSError):
+            self._path.unlink()
+        self._connection.close()
+
+
+def _open(path: Path, busy_seconds: float) -> sqlite3.Connection:
+    return sqlite3.connect(path, timeout=busy_seconds, isolation_level=None, check_same_thread=False)
+
+
+def _is_blank(connection: sqlite3.Connection) -> bool:
+    return connection.execute("SELECT 1 FROM sqlite_master").fetchone() is None
+
+
+def _lay_out(connection: sqlite3.Connection) -> None:
+    connection.execute(f"PRAGMA page_size = {_PAGE_BYTES}")
+    connection.execute("PRAGMA journal_mode = WAL")
+    with transaction(connection):
+        if _is_blank(connection):
+            for statement in _TABLES:
+                connection.execute(statement)
+
+
+def _require_format(connection: sqlite3.Connection, path: Path) -> None:
+    if connection.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
+        raise StoreError(f"store {path}: {_ADVICE['SQLITE_NOTADB']}")
+    (version,) = connection.execute("PRAGMA user_version").fetchone()
+    if version > FORMAT_VERSION:
+        raise StoreError(
+            f"store {path}: it has format {version}, and this release reads up to {FORMAT_VERSION}; upgrade arcstream"
+        )
