@@ -1,0 +1,69 @@
+"""A whole graph as a file describes it, and the inserts that build it."""
+
+from collections.abc import Iterator
+from unicodedata import normalize
+
+from arcstream.readers.options import Unreadable
+from arcstream.reports.words import quoted
+from arcstream_schemas import limits
+
+
+class FileGraph:
+    """Vertices numbered in order of first appearance. Loops, repeats and the direction of an edge mean nothing."""
+
+    def __init__(self) -> None:
+        self.names: list[str] = []
+        self.set_aside: set[int] = set()
+        self._numbers: dict[str, int] = {}
+        self._lines: list[int] = []
+        self._earlier: list[set[int]] = []
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._numbers
+
+    def vertex(self, name: str, line: int) -> int:
+        """The number of the vertex, which is added if it is new. Both spellings of an accent give one vertex."""
+        number = self._numbers.get(name)
+        if number is None:
+            composed = normalize("NFC", name)
+            if len(composed) > limits.MAX_NAME_CHARS:
+                raise Unreadable(
+                    f"the name {quoted(name)} is over the limit of {limits.MAX_NAME_CHARS:,} characters", line
+                )
+            number = self._numbers[name] = self._numbers.setdefault(composed, len(self.names))
+            if number == len(self.names):
+                self.names.append(composed)
+                self._lines.append(line)
+                self._earlier.append(set())
+        return number
+
+    def join(self, one: int, other: int) -> None:
+        if one < other:
+            self._earlier[other].add(one)
+        elif other < one:
+            self._earlier[one].add(other)
+
+    def isolated(self) -> list[str]:
+        """The names of the vertices that have no edge."""
+        joined = set[int]().union(*self._earlier)
+        return [name for at, name in enumerate(self.names) if not self._earlier[at] and at not in joined]
+
+    def inserts(self, by_name: bool) -> Iterator[tuple[int, str, list[str]]]:
+        """Each vertex's first line, its name, and its neighbours among the vertices before it."""
+        names, earlier = self.names, self._earlier
+        order = [number for number in range(len(names)) if number not in self.set_aside]
+        if by_name:
+            order.sort(key=names.__getitem__)
+        if by_name or self.set_aside:
+            names, earlier = [names[number] for number in order], self._renumbered(order)
+        for position, number in enumerate(order):
+            yield self._lines[number], names[position], [names[other] for other in sorted(earlier[position])]
+
+    def _renumbered(self, order: list[int]) -> list[set[int]]:
+        positions = {number: position for position, number in enumerate(order)}
+        earlier: list[set[int]] = [set() for _ in order]
+        for number, one in positions.items():
+            for other in map(positions.get, self._earlier[number]):
+                if other is not None:
+                    earlier[max(one, other)].add(min(one, other))
+        return earlier

@@ -1,0 +1,146 @@
+"""The readers' one door: any supported file, as batches of encoded updates."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from itertools import chain, islice
+from pathlib import PurePath
+
+import msgspec
+
+from arcstream.errors import InputError
+from arcstream.readers.detect import detect
+from arcstream.readers.graph import FileGraph
+from arcstream.readers.graph6 import read_graph6
+from arcstream.readers.lines import text_lines
+from arcstream.readers.options import FORMATS, ReadOptions, Unreadable
+from arcstream.readers.paf import read_paf
+from arcstream.readers.shapes import read_shape
+from arcstream.readers.source import Source
+from arcstream.readers.table import read_table
+from arcstream.readers.updates import Batch, batched, read_json, read_json_lines
+from arcstream.reports.words import printable
+from arcstream_schemas.events import Create, GraphClass, Insert
+
+_UPDATE_FORMATS = ("jsonl", "json")
+_encode = msgspec.json.Encoder().encode
+
+
+@contextmanager
+def read(path: str, options: ReadOptions | None = None) -> Iterator["Input"]:
+    """Open a file, or standard input for "-". Whatever cannot be read raises `InputError`, now or between batches."""
+    with ExitStack() as resources:
+        yield Input(path, options or ReadOptions(), resources)
+
+
+class Input:
+    """An open file. A file of updates is streamed; one that describes a whole graph is read first, then inserted."""
+
+    def __init__(self, path: str, options: ReadOptions, resources: ExitStack) -> None:
+        file = PurePath(path[:-3] if path.lower().endswith(".gz") else path)
+        self.name = "standard input" if path == "-" else printable(path)
+        self.graph = options.graph or ("stdin" if path == "-" else printable(file.stem))
+        """The name of the graph that a whole-graph file describes."""
+        self.notes: list[str] = []
+        """What was skipped, set aside or assumed, in sentences that are safe to print."""
+        self._options = options
+        self._inserted: float | None = None
+        with self._reporting():
+            self._source = Source(path, resources)
+            self.format, self._batches = self._open(self._source.chunks(options.encoding), file.suffix.lower())
+            self._refuse_idle_options()
+
+    def batches(self) -> Iterator[Batch]:
+        """The updates, once. From a pipe, a batch is what has arrived."""
+        with self._reporting():
+            if self._options.graph_class is None:
+                yield from self._batches
+            else:
+                yield from _with_creates(self._batches, self._options.graph_class, self._options.graph)
+
+    def fraction(self) -> float | None:
+        """How much of the input has been handed out, or None if its size is unknown."""
+        return self._source.fraction() if self._inserted is None else self._inserted
+
+    @contextmanager
+    def _reporting(self) -> Iterator[None]:
+        try:
+            yield
+        except Unreadable as error:
+            raise InputError(f"cannot read {self.name}: {error}") from None
+        except OSError as error:
+            raise InputError(f"cannot read {self.name}: {error.strerror or error}") from None
+        except MemoryError:
+            raise InputError(f"cannot read {self.name}: its graph does not fit in memory") from None
+
+    def _open(self, chunks: Iterator[bytes], suffix: str) -> tuple[str, Iterator[Batch]]:
+        family = self._options.format
+        if family is None:
+            family, chunks = detect(chunks, suffix)
+        if family in _UPDATE_FORMATS:
+            return family, read_json_lines(chunks) if family == "jsonl" else read_json(chunks)
+        lines = text_lines(chunks, self.notes)
+        if family == "graph6":
+            return family, batched(self._numbered(read_graph6(lines)))
+        if family == "paf":
+            graph = read_paf(lines, self._options, self.notes)
+        else:
+            family, graph = read_shape(read_table(lines, self._options), self._options, suffix, self.notes)
+        if not graph.names:
+            # An empty file is an empty graph in every format, so no option is out of place.
+            self._options = ReadOptions(graph=self._options.graph, graph_class=self._options.graph_class)
+        return family, batched(self._counted(graph))
+
+    def _refuse_idle_options(self) -> None:
+        """An option that would do nothing is a sign that the file is not what its user thinks."""
+        for flag, given, formats in (
+            ("--min-overlap", self._options.min_overlap is not None, ("paf",)),
+            ("--min-weight", self._options.min_weight is not None, ("edges", "matrix")),
+            ("--order name", self._options.by_name, FORMATS.keys() - _UPDATE_FORMATS),
+        ):
+            if given and self.format not in formats:
+                raise Unreadable(f"{flag} does not apply to {FORMATS[self.format]}; if it is not that, pass --format")
+
+    def _inserts(self, name: str, graph: FileGraph) -> Iterator[tuple[int, bytes]]:
+        for line, vertex, neighbors in graph.inserts(self._options.by_name):
+            yield line, _encode(Insert(vertex, neighbors, graph=name))
+
+    def _counted(self, graph: FileGraph) -> Iterator[tuple[int, bytes]]:
+        for done, numbered in enumerate(self._inserts(self.graph, graph), 1):
+            self._inserted = done / (len(graph.names) - len(graph.set_aside))
+            yield numbered
+
+    def _numbered(self, graphs: Iterator[FileGraph]) -> Iterator[tuple[int, bytes]]:
+        """One graph takes the file's name; several take NAME-1, NAME-2 and so on."""
+        first_two = [*islice(graphs, 2)]
+        for number, graph in enumerate(chain(first_two, graphs), 1):
+            yield from self._inserts(f"{self.graph}-{number}" if len(first_two) > 1 else self.graph, graph)
+
+
+class _Address(msgspec.Struct):
+    graph: str | int | None = None
+    op: str | None = None
+
+
+def _with_creates(batches: Iterator[Batch], graph_class: GraphClass, default: str | None) -> Iterator[Batch]:
+    """Put a `create` before the first update of each graph, and after a `drop`, unless the file has its own there."""
+    decode = msgspec.json.Decoder(_Address).decode
+    created: set[str] = set()
+    for batch in batches:
+        records: list[bytes] = []
+        lines: list[int] = []
+        for record, line in zip(*batch, strict=True):
+            try:
+                address = decode(record)
+            except (ValueError, RecursionError):
+                address = _Address(graph="")
+            name = default if address.graph is None else str(address.graph)
+            if name and address.op == "drop":
+                created.discard(name)
+            elif name and name not in created:
+                created.add(name)
+                if address.op != "create":
+                    records.append(_encode(Create(graph_class, graph=name)))
+                    lines.append(line)
+            records.append(record)
+            lines.append(line)
+        yield Batch(records, lines)
