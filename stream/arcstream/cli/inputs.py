@@ -17,7 +17,7 @@ def add_input_arguments(parser: argparse.ArgumentParser, metavar: str = "FILE", 
         nargs="?" if optional else None,
         help="updates in JSON, an edge or adjacency list, a matrix, graph6 or PAF; plain or gzipped; - reads a pipe",
     )
-    parser.add_argument("--graph", metavar="NAME", type=_name, help="the graph's name, where the file gives none")
+    parser.add_argument("--graph", metavar="NAME", type=graph_name, help="the graph's name, where the file gives none")
     parser.add_argument(
         "--class", dest="graph_class", choices=CLASS_NAMES, help="the class that the graph must stay in (default: pca)"
     )
@@ -51,7 +51,8 @@ def open_input(args: argparse.Namespace) -> AbstractContextManager[Input]:
     return read(args.file, options)
 
 
-def _name(text: str) -> str:
+def graph_name(text: str) -> str:
+    """An argument type."""
     if not 0 < len(text) <= MAX_NAME_CHARS or any("\ud800" <= letter <= "\udfff" for letter in text):
         raise argparse.ArgumentTypeError(f"a name is 1 to {MAX_NAME_CHARS:,} characters of UTF-8")
     return text
