@@ -60,6 +60,17 @@ class Output:
         """How many neighbours were left out."""
         self.size_bytes = 0
 
+    def add(self, verdict: Verdict, encoded: bytes) -> None:
+        outcome: str = verdict.verdict
+        if outcome != "accepted":
+            (self.rejected if outcome == "rejected" else self.invalid).append(len(self.verdicts))
+        ignored = verdict.ignored
+        if ignored is not None:
+            self.ignored += len(ignored)
+        self.verdicts.append(encoded)
+        self.keys.append(_key(verdict.graph))
+        self.size_bytes += len(encoded)
+
 
 @final
 class Processor:
@@ -141,7 +152,7 @@ class Processor:
             v=1, graph=name, partition=self.partition, offset=offset, id=update.id, op=update.op, verdict="accepted"
         )
         if isinstance(update, Insert):
-            self._change(update, verdict, output)
+            self._change(update, verdict)
         elif isinstance(update, Invalid):
             self._refuse_record(update, verdict)
         elif isinstance(update, Check):
@@ -151,23 +162,13 @@ class Processor:
         elif isinstance(update, Drop):
             self._drop(update, verdict)
         else:
-            self._change(update, verdict, output)
+            self._change(update, verdict)
 
-        if verdict.proof is None:
-            if verdict.error is None:
-                output.rejected.append(len(output.verdicts))
-            else:
-                if record.line:
-                    verdict.error.message = f"line {record.line}: {verdict.error.message}"
-                output.invalid.append(len(output.verdicts))
-        value = self._encode(verdict)
-        output.verdicts.append(value)
-        output.keys.append(_key(name))
-        output.size_bytes += len(value)
+        if verdict.error is not None and record.line:
+            verdict.error.message = f"line {record.line}: {verdict.error.message}"
+        output.add(verdict, self._encode(verdict))
 
-    def _change(
-        self, update: Insert | Remove | Replace | AddEdge | RemoveEdge, verdict: Verdict, output: Output
-    ) -> None:
+    def _change(self, update: Insert | Remove | Replace | AddEdge | RemoveEdge, verdict: Verdict) -> None:
         name = update.graph
         known = self.graphs.get(name)
         held = HeldGraph(DynamicGraph("pca", proofs=True), True) if known is None else known
@@ -181,7 +182,6 @@ class Processor:
         else:
             if result.ignored:
                 verdict.ignored = _names(result.ignored)
-                output.ignored += len(result.ignored)
             witness = result.witness
             if witness is None:
                 proof = result.proof

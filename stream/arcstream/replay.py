@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack, closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
@@ -57,8 +57,10 @@ class Replay:
     """Vertices to leave out, with their edges and their own updates."""
     into: str | PathLike[str] | None = None
     """The path of a new embedded log, which gets the updates as replayed, numbered from 0."""
-    compared: int = 0
-    left_out: int = 0
+    compared: int = field(default=0, init=False)
+    left_out: int = field(default=0, init=False)
+    met: set[str] = field(default_factory=set, init=False)
+    """The vertices of `without` that some update names."""
 
     @property
     def is_experiment(self) -> bool:
@@ -78,6 +80,7 @@ class Replay:
                 for records, recorded in decided_updates(self.store, partition, at=self.until):
                     yield from self._batch(partition, records, recorded, editor, target or processor)
                     advance((done + records[-1].offset / end) / len(partitions))
+                self.met |= editor.met
 
     def _batch(
         self,
@@ -127,6 +130,7 @@ class _Editor:
         self._graph_class = graph_class
         self._without = without
         self._existing: set[str] = set()
+        self.met: set[str] = set()
 
     def edit(self, record: Record, update: Update | Invalid) -> list[Entry]:
         """The entries that stand for a record, the last of which answers for it. None if it is left out."""
@@ -141,12 +145,13 @@ class _Editor:
             if self._graph_class is not None:
                 entry.value = encode(replace(update, graph_class=self._graph_class))
             return [entry]
-        if update.vertex in self._without:
+        ends = [update.vertex, update.neighbor] if isinstance(update, AddEdge | RemoveEdge) else [update.vertex]
+        if unwanted := self._without.intersection(ends):
+            self.met |= unwanted
             return []
-        if isinstance(update, AddEdge | RemoveEdge) and update.neighbor in self._without:
-            return []
-        if isinstance(update, Insert | Replace) and not self._without.isdisjoint(update.neighbors):
-            entry.value = encode(replace(update, neighbors=[n for n in update.neighbors if n not in self._without]))
+        if isinstance(update, Insert | Replace) and (unwanted := self._without.intersection(update.neighbors)):
+            self.met |= unwanted
+            entry.value = encode(replace(update, neighbors=[name for name in update.neighbors if name not in unwanted]))
         if isinstance(update, Insert) and self._graph_class is not None and update.graph not in self._existing:
             self._existing.add(update.graph)
             return [Entry(record.key, encode(Create(graph=update.graph, graph_class=self._graph_class))), entry]

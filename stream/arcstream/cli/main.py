@@ -4,6 +4,8 @@ A command's module has `configure(parser)`, `main(args) -> int`, and an `EXAMPLE
 """
 
 import argparse
+import atexit
+import gc
 import os
 import sys
 from importlib import import_module
@@ -81,8 +83,18 @@ def _dispatch(argv: list[str]) -> int:
     if args.command is None:
         parser.print_help(sys.stderr)
         return 2
+    _relax_collector()
     status: int = module.main(args)
     return status
+
+
+def _relax_collector() -> None:
+    """A graph is millions of linked objects that stay alive, and the default settings walk them over and over.
+
+    The collector stays on for the cycles that are dropped. At exit there is no reason to walk anything.
+    """
+    gc.set_threshold(100_000, 20, 2)
+    atexit.register(gc.freeze)
 
 
 def _version() -> str:

@@ -4,6 +4,7 @@ import argparse
 from contextlib import closing
 
 from arcstream.stores import Store, open_store
+from arcstream_schemas.limits import MAX_NAME_CHARS
 
 
 def add_store(parser: argparse.ArgumentParser, *, required: bool = True) -> None:
@@ -30,3 +31,10 @@ def positive(text: str) -> int:
     if natural(text) == 0:
         raise argparse.ArgumentTypeError("expected a whole number from 1 up, not 0")
     return int(text)
+
+
+def graph_name(text: str) -> str:
+    """An argument type: text that can name a graph."""
+    if not 0 < len(text) <= MAX_NAME_CHARS or any("\ud800" <= letter <= "\udfff" for letter in text):
+        raise argparse.ArgumentTypeError(f"a name is 1 to {MAX_NAME_CHARS:,} characters of UTF-8")
+    return text

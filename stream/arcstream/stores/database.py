@@ -15,7 +15,9 @@ _PAGE_BYTES = 16384
 
 _TABLES = (
     # An update and its verdict share a row, so neither can be stored without the other.
-    'CREATE TABLE log ("offset" INTEGER PRIMARY KEY, key BLOB, value BLOB, line INTEGER NOT NULL, verdict BLOB NOT NULL)',
+    """CREATE TABLE log (
+        "offset" INTEGER PRIMARY KEY, key BLOB, value BLOB, line INTEGER NOT NULL, verdict BLOB NOT NULL
+    )""",
     'CREATE TABLE snapshots (id INTEGER PRIMARY KEY, "offset" INTEGER NOT NULL, value BLOB NOT NULL)',
     'CREATE INDEX snapshots_by_offset ON snapshots ("offset")',
     "CREATE TABLE audits (id INTEGER PRIMARY KEY, value BLOB NOT NULL)",

@@ -1,0 +1,87 @@
+"""`arcstream show`: a graph's class, order and arcs, rebuilt from the nearest snapshot."""
+
+import argparse
+import sys
+
+from arcstream.cli.options import add_store, graph_name, natural, store_from
+from arcstream.cli.output import say, write_json_lines
+from arcstream.cli.pictures import Gallery, require_page_path
+from arcstream.errors import InputError
+from arcstream.recovery import decided_updates, recorded_verdict, recover_graph
+from arcstream.reports.layout import Layout
+from arcstream.reports.words import count, explain
+from arcstream.reports.writers import as_json, write_csv
+from arcstream.stores import Store
+from arcstream.summary import describe_graph
+from arcstream_engine import DynamicGraph
+from arcstream_schemas.codec import encode
+from arcstream_schemas.routing import partition_for
+from arcstream_schemas.updates import quote
+
+EXAMPLE = """\
+arcstream show plasmid --store log.db
+arcstream show plasmid --store log.db --at 120 --html plasmid.html"""
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("graph", metavar="GRAPH", type=graph_name, help="the graph's name")
+    add_store(parser)
+    parser.add_argument("--at", metavar="OFFSET", type=natural, help="as it was after the update at this offset")
+    form = parser.add_mutually_exclusive_group()
+    form.add_argument("--json", action="store_true", help="print the order and arcs as JSON")
+    form.add_argument("--csv", action="store_true", help="print the order and arcs as CSV")
+    parser.add_argument("--html", metavar="FILE", help="draw the graph and its rejections; this reads all its history")
+
+
+def main(args: argparse.Namespace) -> int:
+    if args.html:
+        require_page_path(args.html, args.store)
+    with store_from(args) as store:
+        graph = recover_graph(store, args.graph, args.at)
+        if graph is None:
+            when = "" if args.at is None else f" at offset {args.at}"
+            raise InputError(f"the store has no graph {quote(args.graph)}{when}; `arcstream dump verdicts` shows names")
+        if args.html:
+            _draw(store, graph, args)
+    layout = Layout.of(args.graph, graph)
+    if args.json:
+        write_json_lines([encode(as_json(layout), "json")])
+    elif args.csv:
+        write_csv(layout, sys.stdout)
+    else:
+        say(f"{_title(args)}: {describe_graph(graph)}; {count(layout.edges, 'edge')}")
+        if layout.obstruction is not None:
+            outside, kind, vertices = layout.obstruction
+            say(f"Not {outside} ({kind}): {explain(kind, vertices)}")
+        if not args.html:
+            _print_arcs(layout)
+    return 0
+
+
+def _title(args: argparse.Namespace) -> str:
+    return f"{args.graph}" if args.at is None else f"{args.graph} at offset {args.at}"
+
+
+def _print_arcs(layout: Layout) -> None:
+    width = max(len("start"), len(str(2 * len(layout.arcs))))
+    for index, arc in enumerate(layout.arcs):
+        if index == 0 or arc.component != layout.arcs[index - 1].component:
+            say()
+        if index == 0:
+            say(f"{'start':>{width}}  {'end':>{width}}  vertex")
+        say(f"{arc.start:>{width}}  {arc.end:>{width}}  {arc.vertex}")
+
+
+def _draw(store: Store, graph: DynamicGraph, args: argparse.Namespace) -> None:
+    """The page has the rejections since the graph was last dropped."""
+    partition = partition_for(args.graph.encode(), store.partitions)
+    gallery, rejected = Gallery(), 0
+    for records, values in decided_updates(store, partition, at=args.at):
+        for record, value in zip(records, values, strict=True):
+            verdict = recorded_verdict(value, partition, record.offset)
+            if verdict.graph == args.graph and verdict.verdict == "rejected":
+                gallery.add([value])
+                rejected += 1
+            elif verdict.graph == args.graph and (verdict.op, verdict.verdict) == ("drop", "accepted"):
+                gallery, rejected = Gallery(), 0
+    gallery.write(args.html, _title(args), [(args.graph, graph, rejected)], [])
