@@ -59,6 +59,21 @@ class Order:
                 view = view.next
         return Listing(list(reach), list(reach.values()))
 
+    def matches(self, listing: Listing) -> bool:
+        """Whether the list is this very order, up to directions and starting points. O(n)."""
+        n = len(listing.vertices)
+        if n != len(self.views) or listing.reach.count(0) != self.lines:
+            return False
+        for i, name in enumerate(listing.vertices):
+            view = self.find(name)
+            if listing.reach[i] > 0:
+                following = listing.vertices[(i + 1) % n]
+                if view.next is None or view.next.name != following:
+                    view = view.reverse
+                if view.next is None or view.next.name != following or view.reverse.behind != listing.reach[i]:
+                    return False
+        return True
+
     def take_out(self, name: object) -> None:
         """O(degree), and O(log n) more if that cuts the order."""
         start = self.views.pop(name)
@@ -96,7 +111,7 @@ class Order:
     def put_in(self, name: object, near: set[object], after: object, before: object, left: int) -> bool:
         """Adds a vertex next to `after` and `before`, with `left` of `near` on the side of `after`. Empties `near`.
 
-        Returns whether it is one of three arcs that cover the circle. O(degree), and O(log n) more if it joins two ends.
+        Returns whether it is one of three arcs that cover the circle. O(degree), plus O(log n) to join two ends.
         """
         right = len(near) - left
         if min(left, right) < 0 or (after is None) != (left == 0) or (before is None) != (right == 0):

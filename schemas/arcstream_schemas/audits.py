@@ -1,0 +1,45 @@
+"""The events that an auditor publishes, on the partition that they are about."""
+
+from typing import Final, Literal
+
+from msgspec import Struct
+
+from arcstream_schemas.codec import Decoder
+from arcstream_schemas.events import Count
+
+
+class Finding(Struct, tag_field="type", tag="finding", kw_only=True, frozen=True, gc=False):
+    """Something false, missing or unreadable at the update at `offset`. `graph` is null if it concerns no graph."""
+
+    v: Literal[1]
+    graph: str | None
+    partition: Count
+    offset: Count
+    reason: str
+
+
+class CheckedCheckpoint(Struct, kw_only=True, gc=False):
+    """Where an auditor may resume: snapshots that were checked, with the findings and untrusted graphs until then.
+
+    `sha256` is the digest, in hexadecimal, of the snapshots' bytes one after another.
+    """
+
+    offset: Count
+    sha256: str
+    findings: Count
+    untrusted: list[str]
+
+
+class Progress(Struct, tag_field="type", tag="progress", kw_only=True, gc=False):
+    """Every verdict up to `offset` is verified, but for `findings` findings and the graphs that they left untrusted."""
+
+    v: Literal[1]
+    partition: Count
+    offset: Count
+    findings: Count
+    checkpoint: CheckedCheckpoint | None
+
+
+Audit = Finding | Progress
+
+decode_audit: Final = Decoder[Audit](Audit).decode

@@ -1,0 +1,108 @@
+"""Every round order on a few vertices, and the classes that follow from them, by the definitions alone."""
+
+from functools import cache
+from itertools import combinations, permutations, product
+
+from arcstream_checker.graph import Graph
+from arcstream_checker.listing import Listing
+from arcstream_schemas.events import Witness
+
+CLASSES = ("pig", "phca", "pca")
+OBSTRUCTIONS = {"wheel4": "01 12 23 03 04 14 24 34", "tent": "01 02 12 03 13 14 24 05 25"}
+
+
+def arrows(reach):
+    return {(i, (i + step) % len(reach)) for i, steps in enumerate(reach) for step in range(1, steps + 1)}
+
+
+def is_round(reach):
+    """No two reach each other, and whoever lies under an arrow reaches its head."""
+    n, pairs = len(reach), arrows(reach)
+    if any((j, i) in pairs for i, j in pairs) or (0 in reach and reach[-1]):
+        return False
+    return all(((i + step) % n, j) in pairs for i, j in pairs for step in range((j - i) % n))
+
+
+@cache
+def reaches(n):
+    return [reach for reach in product(range(n), repeat=n) if 2 * sum(reach) <= n * (n - 1) and is_round(reach)]
+
+
+def class_of_order(reach):
+    pairs = arrows(reach)
+    if not reach or 0 in reach:
+        return "pig"
+    return "pca" if any((j, k) in pairs and (k, i) in pairs for i, j in pairs for k in range(len(reach))) else "phca"
+
+
+def adjacency(vertices, reach):
+    graph = {vertex: set() for vertex in vertices}
+    for i, j in arrows(reach):
+        graph[vertices[i]].add(vertices[j])
+        graph[vertices[j]].add(vertices[i])
+    return graph
+
+
+def edges(graph):
+    number = {vertex: i for i, vertex in enumerate(graph)}
+    return frozenset((number[u], number[v]) for u in graph for v in graph[u] if number[u] < number[v])
+
+
+@cache
+def _classes(n):
+    table = {}
+    for reach in sorted(reaches(n), key=lambda reach: CLASSES.index(class_of_order(reach))):
+        graph, found = adjacency(range(n), reach), class_of_order(reach)
+        if edges(graph) not in table:
+            for order in permutations(graph):
+                table[edges({vertex: graph[vertex] for vertex in order})] = found
+    return table
+
+
+def class_of(graph):
+    """The narrowest class, or None outside them all."""
+    return _classes(len(graph)).get(edges(graph))
+
+
+def obstruction_in(graph):
+    for kind, pairs in OBSTRUCTIONS.items():
+        wanted = {(int(i), int(j)) for i, j in pairs.split()}
+        for chosen in permutations(graph, 5 if kind == "wheel4" else 6):
+            if edges({vertex: graph[vertex] & set(chosen) for vertex in chosen}) == wanted:
+                return Witness(kind, list(chosen))
+    return None
+
+
+@cache
+def states(n):
+    """Each order of the vertices 0 to n - 1 that shows its graph's narrowest class, with what else that takes."""
+    found = []
+    for reach in reaches(n):
+        graph = adjacency(range(n), reach)
+        if class_of_order(reach) == class_of(graph):
+            found.append((reach, class_of(graph), obstruction_in(graph)))
+    return found
+
+
+def checked(state, limit="pca"):
+    reach, graph_class, obstruction = state
+    graph = Graph(limit)
+    graph.restore(Listing(range(len(reach)), reach), graph_class, obstruction)
+    return graph
+
+
+def held_by(graph):
+    return {vertex: graph.order.neighbors(vertex) for vertex in graph.order.views}
+
+
+def subsets(items):
+    return [set(chosen) for size in range(len(items) + 1) for chosen in combinations(items, size)]
+
+
+def without(graph, vertex):
+    return {other: near - {vertex} for other, near in graph.items() if other != vertex}
+
+
+def with_vertex(graph, vertex, near):
+    rest = without(graph, vertex)
+    return {other: rest[other] | {vertex} if other in near else rest[other] for other in rest} | {vertex: set(near)}
