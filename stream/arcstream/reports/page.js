@@ -1,0 +1,114 @@
+"use strict";
+// Search, and the close-up of each graph. Names are read and written only as text.
+
+const LENS = { rows: 15, width: 400, rowHeight: 18, nameWidth: 104, nameLength: 14 };
+const search = document.getElementById("search");
+
+function add(parent, tag, attributes) {
+  const element = parent.appendChild(document.createElementNS(parent.namespaceURI, tag));
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  return element;
+}
+
+function shorten(name) {
+  const letters = [...name];
+  const half = LENS.nameLength / 2;
+  return letters.length <= LENS.nameLength ? name : [...letters.slice(0, half - 1), "…", ...letters.slice(-half)].join("");
+}
+
+class Graph {
+  constructor(section) {
+    const group = section.querySelector(".arcs");
+    this.points = Number(group.dataset.points);
+    this.isRing = "ring" in group.dataset;
+    this.arcs = [...group.children].map((path) => {
+      const [start, end] = path.dataset.ends.split(" ").map(Number);
+      return { path, name: path.textContent, start, length: this.wrap(end - start) };
+    });
+    this.here = section.querySelector(".here");
+    this.lens = section.querySelector(".lens");
+    this.slider = this.lens.querySelector("input");
+    this.slider.addEventListener("input", () => this.choose(Number(this.slider.value)));
+    group.addEventListener("click", (event) => this.choose(this.arcs.findIndex((arc) => arc.path === event.target)));
+    this.lens.hidden = false;
+    this.choose(0);
+  }
+
+  wrap(distance) {
+    return (distance + this.points) % this.points;
+  }
+
+  overlap(one, other) {
+    return this.wrap(other.start - one.start) < one.length || this.wrap(one.start - other.start) < other.length;
+  }
+
+  choose(position) {
+    const chosen = this.arcs[position];
+    this.slider.value = position;
+    const middle = chosen.path.getPointAtLength(chosen.path.getTotalLength() / 2);
+    for (const [name, value] of Object.entries({ cx: middle.x, cy: middle.y, r: 4.5 })) this.here.setAttribute(name, value);
+
+    const size = this.arcs.length;
+    const count = Math.min(LENS.rows, size);
+    const centred = position - Math.floor(count / 2);
+    const first = this.isRing ? centred + size : Math.max(0, Math.min(centred, size - count));
+    this.drawLens(Array.from({ length: count }, (_, row) => (first + row) % size), chosen);
+  }
+
+  drawLens(positions, chosen) {
+    const shown = positions.map((position) => this.arcs[position]);
+    const offset = (arc) => this.wrap(arc.start - shown[0].start);
+    const scale = (LENS.width - LENS.nameWidth) / Math.max(...shown.map((arc) => offset(arc) + arc.length));
+    const extent = (arc) => ({ x: LENS.nameWidth + offset(arc) * scale, width: arc.length * scale });
+    const height = shown.length * LENS.rowHeight;
+    const svg = this.lens.querySelector("svg");
+    svg.replaceChildren();
+    svg.setAttribute("viewBox", `0 0 ${LENS.width} ${height}`);
+    add(svg, "rect", { class: "span", ...extent(chosen), height });
+    shown.forEach((arc, row) => {
+      const y = (row + 0.5) * LENS.rowHeight;
+      const bar = add(svg, "g", { class: arc === chosen ? "chosen" : this.overlap(arc, chosen) ? "near" : "apart" });
+      add(bar, "title", {}).textContent = arc.name;
+      add(bar, "rect", { ...extent(arc), y: y - 5, height: 10, rx: 3, fill: arc.path.getAttribute("stroke") });
+      add(bar, "text", { x: extent(arc).x - 7, y, "text-anchor": "end" }).textContent = shorten(arc.name);
+      bar.addEventListener("click", () => this.choose(positions[row]));
+    });
+  }
+
+  mark(matches) {
+    for (const arc of this.arcs) arc.path.classList.toggle("match", matches(arc.name));
+    const position = this.arcs.findIndex((arc) => matches(arc.name));
+    if (position >= 0) this.choose(position);
+  }
+}
+
+const graphs = [...document.querySelectorAll(".graph:has(.arcs)")].map((section) => new Graph(section));
+const named = [...document.querySelectorAll("[data-names]")].map((element) => [element, element.dataset.names.split("\n")]);
+const everyName = new Set([
+  ...graphs.flatMap((graph) => graph.arcs.map((arc) => arc.name)),
+  ...[...document.querySelectorAll("[data-find]")].map((element) => element.dataset.find),
+]);
+
+// A whole name finds only itself, so that r1 is not lost among r10 to r199.
+function find() {
+  const query = search.value.trim();
+  const part = query.toLowerCase();
+  const matches = everyName.has(query) ? (name) => name === query : (name) => name.toLowerCase().includes(part);
+  document.body.classList.toggle("searching", query !== "");
+  if (query) graphs.forEach((graph) => graph.mark(matches));
+  for (const [element, names] of named) {
+    const isMatch = names.some(matches);
+    element.classList.toggle("match", isMatch);
+    if (element instanceof HTMLElement) element.hidden = !isMatch;
+  }
+  const total = [...everyName].filter(matches).length;
+  document.getElementById("found").value = query && `${total.toLocaleString("en")} found`;
+}
+
+search.addEventListener("input", find);
+document.addEventListener("click", (event) => {
+  const name = event.target.closest("[data-find]")?.dataset.find;
+  if (name === undefined) return;
+  search.value = search.value === name ? "" : name;
+  find();
+});
