@@ -1,0 +1,56 @@
+"""Client settings as users write them: a properties file, and ARCSTREAM_KAFKA_* variables on top of it.
+
+No message here repeats a value or a line, since either may be a secret.
+"""
+
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+
+from arcstream.errors import InputError
+
+_VARIABLE_PREFIX = "ARCSTREAM_KAFKA_"
+_FILE_VARIABLE = _VARIABLE_PREFIX + "CONFIG"
+_SETTING = re.compile(r"([A-Za-z][\w.-]*)\s*[=:]\s*(.*)")
+
+
+def read_properties(path: str | os.PathLike[str] | None, environment: Mapping[str, str]) -> dict[str, str]:
+    """ARCSTREAM_KAFKA_SASL_PASSWORD stands for sasl.password, and ARCSTREAM_KAFKA_CONFIG for `path`."""
+    path = path or environment.get(_FILE_VARIABLE)
+    settings = _read_file(Path(path)) if path else {}
+    for name, value in environment.items():
+        if name.startswith(_VARIABLE_PREFIX) and name != _FILE_VARIABLE:
+            settings[name.removeprefix(_VARIABLE_PREFIX).lower().replace("_", ".")] = value
+    return settings
+
+
+def _read_file(path: Path) -> dict[str, str]:
+    try:
+        text = path.read_text(encoding="utf-8-sig")
+    except OSError as error:
+        raise InputError(f"cannot read the Kafka settings in {path}: {error.strerror}") from None
+    except UnicodeDecodeError:
+        raise InputError(f"cannot read the Kafka settings in {path}: save the file as UTF-8") from None
+    settings = {}
+    lines = enumerate((line.strip() for line in text.split("\n")), start=1)
+    for number, line in lines:
+        if not line or line[0] in "#!":
+            continue
+        while line.endswith("\\"):
+            line = line[:-1] + next(lines, (0, ""))[1]
+        setting = _SETTING.fullmatch(line)
+        if not setting:
+            raise InputError(f"{path}, line {number}: expected name=value")
+        settings[setting[1]] = setting[2]
+    return settings
+
+
+def java_unescaped(value: str) -> str:
+    """Undoes one level of Java's backslash escapes. kcat has none, so this is for settings that only Java knows."""
+
+    def unescaped(escape: re.Match[str]) -> str:
+        code = escape[1]
+        return chr(int(code[1:], 16)) if len(code) > 1 else {"n": "\n", "r": "\r", "t": "\t"}.get(code, code)
+
+    return re.sub(r"\\(u[0-9a-fA-F]{4}|.)", unescaped, value)
