@@ -9,9 +9,9 @@ from arcstream_checker.witnesses import shape
 
 _CENTRE_X, _CENTRE_Y, _RADIUS = 150, 106, 72
 _MOST_ON_CYCLE = 10
-_TENT = [(300, 0.5), (60, 0.5), (180, 0.5), (0, 1.0), (120, 1.0), (240, 1.0)]
+_TENT: list[tuple[float, float]] = [(300, 0.5), (60, 0.5), (180, 0.5), (0, 1.0), (120, 1.0), (240, 1.0)]
 # Each position's direction in degrees from the top, and its distance from the centre in radii.
-_PLACES = {
+_PLACES: dict[str, list[tuple[float, float]]] = {
     "claw": [(0, 0.0), (0, 1.0), (120, 1.0), (240, 1.0)],
     "net": [(0, 0.42), (120, 0.42), (240, 0.42), (0, 1.1), (120, 1.25), (240, 1.25)],
     "tent": _TENT,
