@@ -196,4 +196,4 @@ def quote(value: object) -> str:
         return msgspec.json.encode(value if len(value) <= 60 else value[:60] + "…").decode()
     if value is None or isinstance(value, int | float):
         return msgspec.json.encode(value).decode()[:60]
-    return {dict: "a map", list: "a list"}.get(type(value), "binary data")
+    return "a map" if isinstance(value, dict) else "a list" if isinstance(value, list) else "binary data"

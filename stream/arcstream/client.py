@@ -21,16 +21,18 @@ TIMEOUT_SECONDS = 30.0
 
 
 class Client:
-    """A connection to a store: a file's path, or `kafka://host:port[/prefix]`. Give each thread its own.
+    """A connection to a store: a file's path, `kafka://host:port[/prefix]` or an open `Store`. One for each thread.
 
     A missing store is made. On a file, the first `submit` makes this client the one writer until it is closed.
     On Kafka, verdicts come from `arcstream worker`.
     """
 
     def __init__(
-        self, store: str | os.PathLike[str], *, partitions: int | None = None, kafka_config: str | None = None
+        self, store: str | os.PathLike[str] | Store, *, partitions: int | None = None, kafka_config: str | None = None
     ) -> None:
-        self.store: Store = open_store(os.fspath(store), create=True, partitions=partitions, kafka_config=kafka_config)
+        if isinstance(store, str | os.PathLike):
+            store = open_store(os.fspath(store), create=True, partitions=partitions, kafka_config=kafka_config)
+        self.store: Store = store
 
     def __enter__(self) -> Self:
         return self

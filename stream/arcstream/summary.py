@@ -55,7 +55,7 @@ class Summary:
             f"{self.invalid:,} invalid"
         )
         if self._ignored:
-            yield f"{count(self._ignored, 'listed neighbour')} left out, for not being in the graph (`ignored` in --json)"
+            yield f"{count(self._ignored, 'listed neighbour')} not in the graph, and left out"
         graphs = self.graphs(processor)
         if graphs:
             yield ""

@@ -13,6 +13,7 @@ from arcstream.cli.pictures import Gallery, require_page_path
 from arcstream.errors import InputError
 from arcstream.processor import Output, Processor
 from arcstream.readers import Batch, Input
+from arcstream.readers.options import FORMATS
 from arcstream.recovery import recorded_verdict
 from arcstream.reports.progress import progress
 from arcstream.reports.words import count
@@ -49,6 +50,7 @@ def main(args: argparse.Namespace) -> int:
     if args.html:
         require_page_path(args.html, args.file, args.store)
     summary, gallery = Summary(), Gallery()
+    outputs: Iterator[Output]
     with ExitStack() as stack:
         source = stack.enter_context(open_input(args))
         if args.store is None:
@@ -71,6 +73,7 @@ def main(args: argparse.Namespace) -> int:
     for line in source.notes:
         note(line)
     if not args.json:
+        say(f"Read {source.name} as {FORMATS[source.format]}.")
         for line in summary.lines(processor):
             say(line)
         if summary.rejected >= _REJECTIONS_WORTH_DIAGNOSIS:

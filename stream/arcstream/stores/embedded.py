@@ -10,7 +10,7 @@ import time
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from arcstream.errors import StoreError
 from arcstream.stores.database import WriterLock, connect, explained, transaction
@@ -123,6 +123,14 @@ class EmbeddedStore:
         last = self._number(partition, query, _FAR if at is None else at)
         for _, value in self._rows(_SNAPSHOTS, 0, last, backward=True):
             yield value
+
+    def scan(
+        self, events: Literal["verdicts", "snapshots"], partition: int, position: int
+    ) -> Generator[tuple[int, bytes], None, None]:
+        if events == "verdicts":
+            yield from self._rows(_VERDICTS, position, self.last_update(partition))
+        else:
+            yield from self._rows(_SNAPSHOTS, position, self._number(partition, "SELECT max(id) FROM snapshots"))
 
     def append_audits(self, partition: int, values: Sequence[bytes]) -> None:
         self._require_partition(partition)

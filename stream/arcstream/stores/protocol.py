@@ -1,7 +1,7 @@
 """What every log offers. tests/stores/contract.py holds both kinds to it."""
 
 from collections.abc import Generator, Sequence
-from typing import NamedTuple, Protocol
+from typing import Literal, NamedTuple, Protocol
 
 from arcstream_schemas.records import Entry, Record
 
@@ -45,6 +45,14 @@ class Store(Protocol):
 
     def snapshots_backward(self, partition: int, at: int | None = None) -> Generator[bytes, None, None]:
         """The snapshots, newest first. Those taken after offset `at` are left out, if their offset can be read."""
+
+    def scan(
+        self, events: Literal["verdicts", "snapshots"], partition: int, position: int
+    ) -> Generator[tuple[int, bytes], None, None]:
+        """For the auditor, which cannot trust an event's own offset: each event with its place in the store.
+
+        Positions rise from 0, with gaps. A scan takes in all that was committed together with an event already read.
+        """
 
     def append_audits(self, partition: int, values: Sequence[bytes]) -> None: ...
 

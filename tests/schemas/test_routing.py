@@ -1,0 +1,14 @@
+import random
+
+from aiokafka.partitioner import DefaultPartitioner
+from aiokafka.partitioner import murmur2 as reference_murmur2
+
+from arcstream_schemas.routing import murmur2, partition_for
+
+
+def test_a_graph_lives_where_a_kafka_producer_sends_its_key():
+    rng = random.Random(1)
+    for length in [*range(1, 40)] * 10:
+        key, partitions = rng.randbytes(length), list(range(rng.randint(1, 50)))
+        assert murmur2(key) == reference_murmur2(key)
+        assert partition_for(key, len(partitions)) == DefaultPartitioner()(key, partitions, partitions)
