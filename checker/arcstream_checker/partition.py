@@ -32,6 +32,9 @@ class Partition:
         self.graphs: dict[str, Graph] = {}
         self.untrusted: set[str] = set()
 
+    def count_vertices(self) -> int:
+        return sum(len(graph.order.views) for graph in self.graphs.values())
+
     def distrust(self, name: str) -> None:
         """Forgets a graph whose state is no longer proved. Nothing about it is checked until it is dropped."""
         self.graphs.pop(name, None)
@@ -80,21 +83,25 @@ class Partition:
         graph.check_class(verdict.graph_class)
         return True
 
-    def check_snapshot(self, name: str, snapshot: Snapshot) -> None:
-        """Raises Refuted unless the snapshot is of this graph as it is now. Later proofs then follow its order."""
-        graph = self.graphs.get(name)
+    def check_snapshot(self, snapshot: Snapshot) -> bool:
+        """Like `check_verdict`, for a snapshot of a graph as it is now. Later proofs then follow its order."""
+        if snapshot.graph in self.untrusted:
+            return False
+        graph = Graph() if snapshot.graph is None else self.graphs.get(snapshot.graph)
         if graph is None:
-            raise Refuted("the snapshot is of a graph that does not exist")
+            raise Refuted("the graph does not exist")
         said = (snapshot.partition, snapshot.limit, snapshot.unknown_neighbors)
         actual = (self.number, graph.limit, graph.unknown_neighbors)
         if said != actual:
-            raise Refuted(f"the snapshot's partition and rules are {quote(said)}, not {quote(actual)}")
+            raise Refuted(f"the partition and the rules are given as {quote(said)}, but they are {quote(actual)}")
         graph.adopt(Listing(snapshot.vertices, snapshot.reach), snapshot.graph_class, snapshot.obstruction)
+        return True
 
-    def restore(self, name: str, snapshot: Snapshot) -> None:
-        """Takes a graph from a snapshot that `check_snapshot` has passed before."""
-        graph = self.graphs[name] = Graph(snapshot.limit, snapshot.unknown_neighbors)
-        graph.restore(Listing(snapshot.vertices, snapshot.reach), snapshot.graph_class, snapshot.obstruction)
+    def restore(self, snapshot: Snapshot) -> None:
+        """Takes a graph from a snapshot that `check_snapshot` has seen before."""
+        if snapshot.graph is not None and snapshot.graph not in self.untrusted:
+            graph = self.graphs[snapshot.graph] = Graph(snapshot.limit, snapshot.unknown_neighbors)
+            graph.restore(Listing(snapshot.vertices, snapshot.reach), snapshot.graph_class, snapshot.obstruction)
 
     def _check_change(self, graph: Graph, op: str, vertex: str, listed: list[str], verdict: Verdict) -> None:
         code = graph.error(op, vertex, listed)

@@ -21,10 +21,14 @@ class Finding(Struct, tag_field="type", tag="finding", kw_only=True, frozen=True
 class CheckedCheckpoint(Struct, kw_only=True, gc=False):
     """Where an auditor may resume: snapshots that were checked, with the findings and untrusted graphs until then.
 
-    `sha256` is the digest, in hexadecimal, of the snapshots' bytes one after another.
+    Positions are the store's own: on Kafka, offsets in the verdicts and snapshots topics. The snapshots lie from
+    `snapshots_start` up to `snapshots_stop`, and `sha256` is the digest of their bytes, one after another.
     """
 
     offset: Count
+    next_verdict: Count
+    snapshots_start: Count
+    snapshots_stop: Count
     sha256: str
     findings: Count
     untrusted: list[str]

@@ -67,9 +67,12 @@ def class_of(graph):
 def obstruction_in(graph):
     for kind, pairs in OBSTRUCTIONS.items():
         wanted = {(int(i), int(j)) for i, j in pairs.split()}
-        for chosen in permutations(graph, 5 if kind == "wheel4" else 6):
-            if edges({vertex: graph[vertex] & set(chosen) for vertex in chosen}) == wanted:
-                return Witness(kind, list(chosen))
+        for chosen in combinations(graph, 5 if kind == "wheel4" else 6):
+            induced = {vertex: graph[vertex] & set(chosen) for vertex in chosen}
+            if sorted(map(len, induced.values())) in ([3, 3, 3, 3, 4], [2, 2, 2, 4, 4, 4]):
+                for order in permutations(chosen):
+                    if edges({vertex: induced[vertex] for vertex in order}) == wanted:
+                        return Witness(kind, list(order))
     return None
 
 

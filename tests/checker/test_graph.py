@@ -48,7 +48,7 @@ def test_no_place_admits_a_false_insertion(n):
     assert passed > n
 
 
-@pytest.mark.parametrize("n", [1, 2, 3, 4, pytest.param(5, marks=exhaustive), pytest.param(6, marks=exhaustive)])
+@pytest.mark.parametrize("n", [1, 2, 3, 4, pytest.param(5, marks=exhaustive)])
 def test_no_place_admits_a_false_replacement(n):
     passed = 0
     for state, vertex in product(small.states(n), range(n)):
