@@ -6,8 +6,7 @@ from pathlib import Path
 
 import msgspec
 
-from arcstream.cli.inputs import graph_name
-from arcstream.cli.options import natural, positive
+from arcstream.cli.options import graph_name, natural, positive
 from arcstream.cli.output import write_json_lines
 from arcstream.workloads import WORKLOADS, generate
 

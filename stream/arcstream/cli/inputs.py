@@ -4,10 +4,10 @@ import argparse
 import math
 from contextlib import AbstractContextManager
 
+from arcstream.cli.options import graph_name, natural
 from arcstream.readers import Input, ReadOptions, read
 from arcstream.readers.options import DELIMITERS, FORMATS
 from arcstream.reports.words import CLASS_NAMES
-from arcstream_schemas.limits import MAX_NAME_CHARS
 
 
 def add_input_arguments(parser: argparse.ArgumentParser, metavar: str = "FILE", *, optional: bool = False) -> None:
@@ -23,7 +23,7 @@ def add_input_arguments(parser: argparse.ArgumentParser, metavar: str = "FILE", 
     )
     add = parser.add_argument_group("from a whole graph to updates").add_argument
     add("--order", choices=["appearance", "name"], default="appearance", help="of the inserts (default: appearance)")
-    add("--min-overlap", metavar="N", type=int, help="PAF: the shortest alignment that makes an edge, in bases")
+    add("--min-overlap", metavar="N", type=natural, help="PAF: the shortest alignment that makes an edge, in bases")
     add("--min-weight", metavar="X", type=_weight, help="the least weight that makes an edge (default: any but 0)")
     add = parser.add_argument_group("where the file's content cannot tell").add_argument
     add("--format", choices=FORMATS)
@@ -49,13 +49,6 @@ def open_input(args: argparse.Namespace) -> AbstractContextManager[Input]:
         comments=args.comments,
     )
     return read(args.file, options)
-
-
-def graph_name(text: str) -> str:
-    """An argument type."""
-    if not 0 < len(text) <= MAX_NAME_CHARS or any("\ud800" <= letter <= "\udfff" for letter in text):
-        raise argparse.ArgumentTypeError(f"a name is 1 to {MAX_NAME_CHARS:,} characters of UTF-8")
-    return text
 
 
 def _weight(text: str) -> float:

@@ -8,7 +8,7 @@ from arcstream_checker import Refuted, check_order, check_witness
 
 
 def verify(diagnosis: Diagnosis, adjacency: Adjacency) -> None:
-    """Raise Refuted unless the rest is as laid out, no blamed vertex can return, and the lower bound holds. O(n + m)."""
+    """Raise Refuted unless the rest is as laid out, no blamed vertex can return, and the lower bound holds."""
     blamed, rest = set(diagnosis.blamed), diagnosis.rest
     for vertex, witness in diagnosis.blamed.items():
         check_witness(adjacency, witness.kind, witness.vertices, diagnosis.limit)

@@ -5,8 +5,9 @@ import re
 from arcstream.readers.options import Unreadable
 from arcstream.reports.words import quoted
 
-_CANDIDATES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1255", "cp1256", "gbk", "big5", "cp932", "cp949"]
-_SAMPLE_BYTES = 4096
+_CANDIDATES = ["cp1252", "cp1250", "cp1251", "gbk", "cp932", "cp949"]
+_ASCII = bytes(range(128))
+_SAMPLE_BYTES = 12
 # Western text has its accented letters in ones and twos among plain ones. Other scripts, read as cp1252, do not.
 _WESTERN = re.compile(
     r"(?:[\x00-\x7f\xa0°µ€£§\u2013\u2014\u2018\u2019\u201c\u201d]"
@@ -34,7 +35,7 @@ class Decoder:
                 invalid,
             )
         if encoding == "cp1252" and not _WESTERN.fullmatch(text):
-            raise Unreadable(f"this is not UTF-8; name its code page with --encoding{_suggestion(line)}", number)
+            raise Unreadable(f"this is not UTF-8; name its code page with --encoding ({_spellings(line)})", number)
         if self._first is None:
             self._first = encoding, number
             if encoding == "cp1252":
@@ -45,8 +46,7 @@ class Decoder:
         return text
 
 
-def _suggestion(line: bytes) -> str:
-    from charset_normalizer import from_bytes
-
-    best = from_bytes(line[:_SAMPLE_BYTES], cp_isolation=_CANDIDATES).best()
-    return "" if best is None else f" (as {best.encoding}, the line would be {quoted(str(best))})"
+def _spellings(line: bytes) -> str:
+    """The first foreign word in each common code page. Only a person can choose on so few letters."""
+    word = re.split(rb'[\s,;"]', line.lstrip(_ASCII)[:_SAMPLE_BYTES])[0]
+    return ", ".join(f"{name} gives {quoted(word.decode(name, 'replace'))}" for name in _CANDIDATES)

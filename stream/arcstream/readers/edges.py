@@ -15,8 +15,7 @@ _OTHER_DELIMITERS = re.compile(r"[\s,;]+")
 
 def read_edges(table: Table, header: Row | None, options: ReadOptions, notes: list[str]) -> FileGraph:
     """Read the rows below the header. A row whose weight is too small still brings its two vertices."""
-    first, second, weight = _columns(table, header, options, notes)
-    assert second is not None
+    first, second, weight, _ = _columns(table, header, options, notes)
     if weight is None and options.min_weight is not None and table.rows:
         raise Unreadable("--min-weight was given, but there is no column of weights")
     cells_of_weights = (row.cells[weight] for row in table.rows if weight is not None and weight < len(row.cells))
@@ -55,7 +54,7 @@ def read_edges(table: Table, header: Row | None, options: ReadOptions, notes: li
 
 def _columns(table: Table, header: Row | None, options: ReadOptions, notes: list[str]) -> Columns:
     known = headers.columns(header.cells) if header else None
-    if known is None or known.second is None:
+    if known is None:
         # pandas and R write a first column of row numbers, and leave it without a name.
         start = 1 if header and len(header.cells) > 2 and not header.cells[0] else 0
         known = Columns(start, start + 1, None)
@@ -64,12 +63,13 @@ def _columns(table: Table, header: Row | None, options: ReadOptions, notes: list
     if known.weight is not None:
         return known
     width = len(header.cells) if header else max((len(row.cells) for row in table.rows), default=0)
-    spare = [at for at in range(width) if at not in known and (header is None or header.cells[at])]
-    numeric = [at for at in spare if any(is_number(row.cells[at]) for row in table.rows[:100] if at < len(row.cells))]
+    spare = {at for at in range(width) if at not in known[:2] and (header is None or header.cells[at])}
+    numeric = sorted({at for row in table.rows for at, cell in enumerate(row.cells) if at in spare and is_number(cell)})
     if header is None:
-        if width > 3:
-            notes.append("Columns after the third were not read.")
-        return known._replace(weight=2 if width > 2 and (2 in numeric or options.format is None) else None)
+        used = 3 if 2 in numeric else 2
+        if width > used:
+            notes.append(f"Only the first {used} columns were read.")
+        return known._replace(weight=2 if 2 in numeric else None)
     if options.min_weight is None or not numeric:
         return known
     if len(numeric) > 1:

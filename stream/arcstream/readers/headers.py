@@ -11,32 +11,43 @@ _SECOND = re.compile(
     rf"|{_THING}+[2bjy]|[vnx]2"
 )
 _HEAD = re.compile(f"{_THING}+")
-_NEIGHBOURS = re.compile(r"(neighbou?rs|neighbou?r1|adjacent(to)?|adjacency|overlaps)")
+_NEIGHBOURS = re.compile(r"neighbou?r(s|\d+)|adjacent(to)?|adjacency|overlaps")
 _WEIGHT = re.compile(r"(edge)?(weights?|w|similarity|sim|score|strength|value|overlap)")
 _LONGEST_NAME = 40
 
 
 class Columns(NamedTuple):
-    """Where a header puts things. `second` is None in an adjacency list, whose neighbours fill the rest of a row."""
+    """Where a header puts things."""
 
     first: int
-    second: int | None
+    second: int
     weight: int | None
+    lists_neighbours: bool = False
 
 
 def columns(cells: Sequence[str]) -> Columns | None:
     """What the cells mean as a header, whatever their letter case, spaces and units; None if they are not known."""
-    names = [re.sub(r"\(.*\)|\[.*\]|[\W_]", "", cell[:_LONGEST_NAME]).lower() for cell in cells]
-    if len(names) > 1 and _HEAD.fullmatch(names[0]) and _NEIGHBOURS.fullmatch(names[1]):
-        return Columns(0, None, None)
+    names = [*map(_plain, cells)]
+    first, second = _find(_HEAD, names), _find(_NEIGHBOURS, names)
+    if first is not None and second is not None:
+        return Columns(first, second, None, lists_neighbours=True)
     first, second = _find(_FIRST, names), _find(_SECOND, names)
-    if first is None and second is not None:
+    if first is None:
         first = _find(_HEAD, names)
     return None if first is None or second is None else Columns(first, second, _find(_WEIGHT, names))
 
 
+def holds_neighbours(cell: str) -> bool:
+    """Whether a column of an adjacency list, so headed, has neighbours and not remarks."""
+    return not cell or bool(_NEIGHBOURS.fullmatch(_plain(cell)))
+
+
 def is_weight(cell: str) -> bool:
-    return bool(_WEIGHT.fullmatch(cell.lower()))
+    return bool(_WEIGHT.fullmatch(_plain(cell)))
+
+
+def _plain(cell: str) -> str:
+    return re.sub(r"\(.*\)|\[.*\]|[\W_]", "", cell[:_LONGEST_NAME]).lower()
 
 
 def _find(pattern: re.Pattern[str], names: list[str]) -> int | None:

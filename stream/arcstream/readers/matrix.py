@@ -28,19 +28,46 @@ def find_matrix(table: Table, insist: bool) -> Matrix | None:
         body = rows[at + 1 :]
         if len(header.cells) == len(body) and _is_bare_square(body) and not any(map(is_number, header.cells)):
             return _with_row_labels(rows[:at], header, body)
-        labels = _labels(header, body)
-        if _heads_a_matrix(header, labels, body):
-            return Matrix(rows[:at], labels, body)
-    return Matrix([], _labels(rows[0], rows[1:]), rows[1:]) if insist and rows else None
+        is_square = len(header.cells) - len(body) in (0, 1) and {len(row.cells) for row in body} == {len(body) + 1}
+        for arrange in (list, _labels_first) if is_square and not is_number(body[0].cells[-1]) else (list,):
+            top, *below = arrange([header, *body[: len(header.cells)]])
+            if _heads_a_matrix(top, _labels(top, below), below, len(body)):
+                top, *below = arrange([header, *body])
+                return _labelled(rows[:at], top, below)
+    return _labelled([], rows[0], rows[1:]) if insist and rows else None
+
+
+def _labels_first(rows: list[Row]) -> list[Row]:
+    """The rows with their last column moved to the front. The header may lack a cell there."""
+    width = max(len(row.cells) for row in rows)
+    padded = ((row.line, row.cells + ("",) * (width - len(row.cells))) for row in rows)
+    return [Row(line, (cells[-1], *cells[:-1])) for line, cells in padded]
+
+
+def _labelled(title: list[Row], header: Row, body: list[Row]) -> Matrix:
+    """The matrix under a header, without any columns of remarks at its right."""
+    labels = _labels(header, body)
+    size = len(body)
+    if 0 < size < len(labels.cells) and _are_words([cell for row in body for cell in row.cells[size + 1 :]]):
+        return Matrix(
+            title, Row(labels.line, labels.cells[:size]), [Row(line, cells[: size + 1]) for line, cells in body]
+        )
+    return Matrix(title, labels, body)
+
+
+def _are_words(cells: list[str]) -> bool:
+    return any(cells) and not any(map(is_number, cells))
 
 
 def _labels(header: Row, body: list[Row]) -> Row:
-    """The header without its corner cell, which R and aligned text leave out."""
-    has_corner = all(row.cells[0] != header.cells[0] for row in body[: len(header.cells)]) or not header.cells[0]
-    return Row(header.line, header.cells[has_corner:])
+    """The header without its corner cell, which R and aligned text leave out, and spelt as the rows spell it."""
+    heads = {row.cells[0] for row in body}
+    spellings = {head.casefold(): head for head in sorted(heads)}
+    cells = tuple(cell if cell in heads else spellings.get(cell.casefold(), cell) for cell in header.cells)
+    return Row(header.line, cells if cells[0] and cells[0] in heads else cells[1:])
 
 
-def _heads_a_matrix(header: Row, labels: Row, body: list[Row]) -> bool:
+def _heads_a_matrix(header: Row, labels: Row, body: list[Row], height: int) -> bool:
     size, names = len(labels.cells), set(labels.cells)
     sample = body[: min(size, _MOST_TITLE_ROWS)]
     labelled = {row.cells[0] for row in sample} & names
@@ -52,7 +79,7 @@ def _heads_a_matrix(header: Row, labels: Row, body: list[Row]) -> bool:
         return True
     # From here on, the rows could also be edges or neighbours with numbers for names.
     if len(labels.cells) == len(header.cells):
-        return len(labelled) > 1 and widest == size + 1 and (len(body) == size or not is_number(header.cells[0]))
+        return len(labelled) > 1 and widest == size + 1 and (height == size or not is_number(header.cells[0]))
     return len(labelled) > 1 and widest >= size and not is_number(header.cells[0])
 
 

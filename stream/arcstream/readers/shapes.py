@@ -7,13 +7,14 @@ import re
 from collections import Counter
 from dataclasses import replace
 from itertools import pairwise
+from unicodedata import normalize
 
 from arcstream.readers import headers
 from arcstream.readers.adjacency import neighbour_lists, read_adjacency
 from arcstream.readers.edges import read_edges
 from arcstream.readers.graph import FileGraph
 from arcstream.readers.matrix import find_matrix, read_matrix
-from arcstream.readers.options import ReadOptions, Unreadable
+from arcstream.readers.options import SPACES, ReadOptions, Unreadable
 from arcstream.readers.table import COLON, Row, Table
 from arcstream.readers.weights import is_number
 from arcstream.reports.words import count, listing
@@ -34,36 +35,49 @@ def read_shape(table: Table, options: ReadOptions, suffix: str, notes: list[str]
     header = None if at is None else table.rows[at]
     if at is not None and header is not None:
         _skip_title(table, table.rows[:at], uses, notes)
-        if not headers.columns(header.cells):
+        if not headers.columns(header.cells) or not all(len(cell) > 1 and cell.isalpha() for cell in header.cells[:2]):
             notes.append(f"Took line {header.line} for a header: {table.text(header)}.")
         # Files that were joined end to end repeat their header.
         table = replace(table, rows=[row for row in table.rows[at + 1 :] if row.cells != header.cells])
     shape = options.format or _shape(table, header, options, suffix)
-    graph = read_adjacency(table) if shape == "adjacency" else read_edges(table, header, options, notes)
+    graph = read_adjacency(table, header) if shape == "adjacency" else read_edges(table, header, options, notes)
     if isolated := graph.isolated():
         notes.append(f"{count(len(isolated), 'vertex has', 'vertices have')} no edge: {listing(isolated)}.")
+    if look_alikes := _look_alikes(graph.names):
+        notes.append(f"These differ only in case, width or a last stop, and were kept apart: {listing(look_alikes)}.")
     return shape, graph
+
+
+def _look_alikes(names: list[str]) -> list[str]:
+    """Names that may be one name typed in two ways. Single letters in two cases are more likely meant."""
+    plain = [normalize("NFKC", name).casefold().rstrip(".,;:") for name in names]
+    uses = Counter(plain)
+    return [
+        name for key, name in sorted(pair for pair in zip(plain, names, strict=True) if uses[pair[0]] > 1) if key[1:]
+    ]
 
 
 def _named_header(rows: list[Row], uses: Counter[str]) -> int | None:
     """The first row of known column names, unless they are also the names of vertices."""
     for at, row in enumerate(rows[:_MOST_TITLE_ROWS]):
         if known := headers.columns(row.cells):
-            names = [row.cells[known.first], row.cells[known.second or 1]]
+            names = [row.cells[known.first], row.cells[known.second]]
             repeats = sum(other.cells == row.cells for other in rows)
-            if all(uses[name] == repeats for name in names) and not _named_alike(names, rows, row):
+            is_apart = all(uses[name] == repeats for name in names) and not _named_alike(names, rows)
+            if is_apart or (known.weight is not None and len(row.cells[known.weight]) > 1):
                 return at
     return None
 
 
-def _named_alike(names: list[str], rows: list[Row], header: Row) -> bool:
-    """Whether the rows have names of the same pattern: read3 after read1 and read2, or x after u and v."""
+def _named_alike(names: list[str], rows: list[Row]) -> bool:
+    """Whether other names have the same pattern, as read3 has with read1 and read2, and x with u and v."""
 
     def pattern(name: str) -> str:
         return re.sub(r"\d+", "0", name) if name[-1:].isdigit() else re.sub(r"(?<![^\W_])[^\W\d]$", "a", name)
 
-    below = {pattern(cell) for row in rows[:_MOST_TITLE_ROWS] if row.cells != header.cells for cell in row.cells[:2]}
-    return len(header.cells) == 2 and all(pattern(name) in below for name in names)
+    others = {pattern(cell) for row in rows[:_MOST_TITLE_ROWS] for cell in row.cells[:4] if cell not in names}
+    patterns = {*map(pattern, names)}
+    return patterns <= others if others else len(patterns) == 1
 
 
 def _unnamed_header(table: Table, uses: Counter[str], options: ReadOptions) -> int | None:
@@ -98,7 +112,7 @@ def _refuse_doubtful_top(table: Table) -> None:
             )
     elif len(names) < len(top.cells) == len(below.cells) and is_number(below.cells[-1]):
         return
-    elif not _named_alike(names, table.rows, Row(top.line, top.cells)) or top.cells[-1].isalpha():
+    elif not _named_alike(names, table.rows):
         raise Unreadable(f"{table.text(top)} may be a header or data; pass --header or --no-header", top.line)
 
 
@@ -114,7 +128,7 @@ def _skip_title(table: Table, title: list[Row], uses: Counter[str], notes: list[
 def _shape(table: Table, header: Row | None, options: ReadOptions, suffix: str) -> str:
     known = headers.columns(header.cells) if header else None
     if known is not None:
-        return "adjacency" if known.second is None else "edges"
+        return "adjacency" if known.lists_neighbours else "edges"
     if table.delimiter == COLON or suffix in (".adj", ".adjlist"):
         return "adjacency"
     wide = [row for row in table.rows if len(row.cells) > 2]
@@ -127,6 +141,8 @@ def _shape(table: Table, header: Row | None, options: ReadOptions, suffix: str) 
     if odd is None and (options.min_weight is not None or len(heads) < len(table.rows) or not _all_whole_numbers(wide)):
         return "edges"
     if odd is not None and len(odd.cells) == 3 and 2 * sum(is_number(row.cells[2]) for row in wide) > len(wide):
+        return "edges"
+    if len(heads) < len(table.rows) and table.delimiter != SPACES and _has_labels(table.rows):
         return "edges"
     odd = odd or wide[0]
     raise Unreadable(
@@ -144,6 +160,13 @@ def _reads_as_neighbours(table: Table, wide: list[Row], heads: set[str]) -> bool
     if any(len(neighbours) not in (0, 2) for neighbours in lists.values()) or not _all_whole_numbers(wide):
         return not any(len(set(row.cells)) < 3 == len(row.cells) for row in wide)
     return all(head in lists[other] and head != other for head, neighbours in lists.items() for other in neighbours)
+
+
+def _has_labels(rows: list[Row]) -> bool:
+    """Whether every edge has a third cell of words that name no vertex."""
+    labels = {row.cells[2] for row in rows if len(row.cells) > 2}
+    names = {cell for row in rows for cell in row.cells[:2]}
+    return all(len(row.cells) != 2 for row in rows) and labels.isdisjoint(names) and not any(map(is_number, labels))
 
 
 def _all_whole_numbers(rows: list[Row]) -> bool:

@@ -17,6 +17,7 @@ COLON = ":"
 """The delimiter of a table whose rows are written `vertex: neighbours`."""
 
 _SAMPLE_LINES = 200
+_SAMPLE_CHARS = 10_000
 _SURE_COMMENT = re.compile(r"#(?!\w)|(%+|//)(\s|$)")
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 _QUOTED = re.compile(r'"[^"]*"')
@@ -74,7 +75,7 @@ def _is_comment(text: str, options: ReadOptions) -> bool:
 
 
 def _find_delimiter(sample: list[tuple[int, str]]) -> str:
-    texts = [_QUOTED.sub("q", _NETWORKX_DATA.sub("", _TRAILING_COMMENT.sub("", text))) for _, text in sample]
+    texts = [_QUOTED.sub("q", _without_remarks(text[:_SAMPLE_CHARS])) for _, text in sample]
     if _has_colon_rows(texts):
         return COLON
     spaced = [at for at, text in enumerate(texts) if len(text.split()) > 1]
@@ -129,12 +130,18 @@ def _rows(lines: Lines, delimiter: str, marked: set[int]) -> Iterator[Row]:
             yield Row(line, tuple(map(sys.intern, cells)))
 
 
-def _split_at_spaces(text: str) -> list[str]:
+def _without_remarks(text: str) -> str:
+    """The line without a comment at its end, and with the data that networkx writes there reduced to its weight."""
     if "#" in text:
         text = _TRAILING_COMMENT.sub("", text)
-    if "{" in text and (data := _NETWORKX_DATA.search(text.rstrip())):
+    if text.rstrip().endswith("}") and (data := _NETWORKX_DATA.search(text.rstrip())):
         weight = _NETWORKX_WEIGHT.search(data[0])
         text = f"{text[: data.start()]} {weight[1] if weight else ''}"
+    return text
+
+
+def _split_at_spaces(text: str) -> list[str]:
+    text = _without_remarks(text)
     return [inside or bare for inside, bare in _WORD.findall(text)] if '"' in text else text.split()
 
 
