@@ -54,9 +54,8 @@ def _assemble(location: bytes, chunks: Reader) -> bytes | None:
     if not found:
         return None
     start, stop, digest = int(found[1]), int(found[2]) + 1, found[3]
-    if chunks.end() < stop:  # A commit reaches its topics one by one.
-        chunks.wait_until_decided()
-    if start < chunks.beginning() or chunks.end() < stop:
+    # A commit reaches its topics one by one, so the pieces may show a moment after their stand-in.
+    if start < chunks.beginning() or (chunks.end() < stop and chunks.settled_end() < stop):
         return None
     pieces = (record.value or b"" for batch in chunks.between(start, stop) for record in batch if record.key == digest)
     value = b"".join(pieces)

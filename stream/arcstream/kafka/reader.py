@@ -51,11 +51,12 @@ class Reader:
         """The offset before which every transaction is decided."""
         return self._offset(OffsetSpec.LATEST, "read_committed")
 
-    def wait_until_decided(self) -> None:
-        """Waits for the transactions that are open now. Each hides all committed records that follow its first."""
+    def settled_end(self) -> int:
+        """The end, once the transactions now open are decided. Each hides all that follows its first record."""
         written = self._offset(OffsetSpec.LATEST, "read_uncommitted")
         while self.end() < written:
-            time.sleep(0.05)
+            time.sleep(0.02)
+        return written
 
     def lost(self, offset: int) -> StoreError:
         return records_lost(self._place.topic, self._place.partition, offset)

@@ -5,6 +5,7 @@ from collections.abc import Generator, Sequence
 from contextlib import closing
 from functools import partial
 from itertools import dropwhile
+from typing import Literal
 
 from arcstream.errors import InputError
 from arcstream.kafka.chunks import Chunked, whole_value
@@ -92,13 +93,22 @@ class KafkaStore:
 
     def snapshots(self, partition: int, start: int = 0) -> Generator[bytes, None, None]:
         reader = self.reader("snapshots", partition)
-        first, end = reader.beginning(), reader.end()
-        if start:
-            first = reader.search(first, end, partial(_is_before, start))
-        yield from self._values(partition, reader.between(first, end))
+        end = reader.end()
+        yield from self._values(partition, reader.between(_first_from(reader, start, reader.beginning(), end), end))
 
     def snapshots_backward(self, partition: int, at: int | None = None) -> Generator[bytes, None, None]:
         return self._backward("snapshots", partition, at)
+
+    def scan(
+        self, events: Literal["verdicts", "snapshots"], partition: int, position: int
+    ) -> Generator[tuple[int, bytes], None, None]:
+        reader, chunks = self.reader(events, partition), self.reader("chunks", partition)
+        # A commit reaches its topics one by one, so the verdicts just read may be ahead of their snapshots.
+        end = reader.settled_end() if events == "snapshots" else reader.end()
+        with closing(reader.between(position, end)) as batches:
+            for batch in batches:
+                for record in batch:
+                    yield record.offset, whole_value(record, chunks)
 
     def append_audits(self, partition: int, values: Sequence[bytes]) -> None:
         records = []
@@ -139,7 +149,7 @@ class KafkaStore:
     def _first_verdict(self, reader: Reader, start: int, end: int) -> int:
         """Where the verdicts from `start` on begin. If retention may have taken one, a worker would give it twice."""
         beginning = reader.beginning()
-        first = reader.search(beginning, end, partial(_is_before, start)) if start else beginning
+        first = _first_from(reader, start, beginning, end)
         if 0 < beginning == first:
             with closing(reader.between(beginning, end, 1)) as batches:
                 oldest = next(batches, None)
@@ -158,9 +168,13 @@ class KafkaStore:
         reader, chunks = self.reader(topic, partition), self.reader("chunks", partition)
         stop = reader.end()
         if at is not None:
-            stop = reader.search(reader.beginning(), stop, partial(_is_before, at + 1))
+            stop = _first_from(reader, at + 1, reader.beginning(), stop)
         for record in reader.backward(stop):
             yield whole_value(record, chunks)
+
+
+def _first_from(reader: Reader, update_offset: int, low: int, high: int) -> int:
+    return reader.search(low, high, partial(_is_before, update_offset)) if update_offset else low
 
 
 def _is_before(update_offset: int, record: Fetched) -> bool | None:

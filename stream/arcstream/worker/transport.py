@@ -1,0 +1,153 @@
+"""Faust's Kafka transport, changed in three ways.
+
+It reads committed records only. Each fetch starts where the partition's owner says, so the group's offsets position
+nothing and a full owner is simply not fetched. And a whole fetch is one event, since Faust's cost is per event.
+"""
+
+import asyncio
+from collections.abc import AsyncIterator, Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any, cast
+
+from aiokafka import AIOKafkaConsumer, TopicPartition, errors
+from aiokafka.coordinator.assignors.sticky.sticky_assignor import StickyPartitionAssignor
+from faust.transport.drivers import aiokafka as stock
+from faust.types import TP, AppT, ConsumerMessage, Message
+from mode.threads import WorkerThread
+
+from arcstream.errors import StoreError
+from arcstream.kafka.connection import not_authorized
+from arcstream.kafka.reader import records_lost
+from arcstream.kafka.settings import Cluster
+from arcstream.worker.owner import Delivery
+from arcstream_schemas.records import Record
+
+_FETCH_RECORDS = 50_000
+_FETCH_WAIT_S = 0.1
+"""Also the longest that a partition waits for its next fetch after its owner has made room."""
+
+
+@dataclass
+class Fetch:
+    """The value of one Faust event."""
+
+    deliveries: list[Delivery]
+    taken: asyncio.Event = field(default_factory=asyncio.Event)
+
+
+class Transport(stock.Transport):
+    def __init__(self, app: AppT, cluster: Cluster, wanted_offsets: Callable[[], dict[int, int | None]]) -> None:
+        super().__init__(app.conf.broker_consumer, app)
+        self.cluster = cluster
+        self.wanted_offsets = wanted_offsets
+
+    def create_consumer(self, callback: Any, **options: Any) -> "_Consumer":
+        return _Consumer(self, callback=callback, loop=self.loop, **options)
+
+
+class _Consumer(stock.Consumer):
+    def _new_consumer_thread(self) -> "_ConsumerThread":
+        return _ConsumerThread(self, loop=self.loop, beacon=self.beacon)
+
+    async def getmany(self, timeout: float) -> AsyncIterator[tuple[TP, Message]]:
+        if not self.flow_active:
+            await self.wait(cast(Any, self.can_resume_flow))
+            return
+        transport, thread = cast(Transport, self.transport), cast(_ConsumerThread, self._thread)
+        fetch = Fetch(await thread.call_thread(thread.fetch, transport.wanted_offsets()))
+        if fetch.deliveries and self.flow_active:
+            place = TP(transport.cluster.topic("updates"), fetch.deliveries[0].partition)
+            if place in self.assignment():
+                # Faust drops an event whose offset is below the last one's, and an owner may go back. So all have 0.
+                yield place, ConsumerMessage(*place, 0, 0.0, 0, [], None, cast(Any, fetch), None, 0, 0, place)
+                with suppress(TimeoutError):  # A rebalance empties the agent's queue. The owners then ask again.
+                    await asyncio.wait_for(fetch.taken.wait(), timeout)
+
+    async def seek_to_committed(self) -> Mapping[TP, int]:
+        return {}
+
+    def verify_event_path(self, now: float, tp: TP) -> None:
+        """Faust would report that nothing is acked."""
+
+
+class _Daemon(WorkerThread):
+    """A consumer that cannot reach the broker to say goodbye must not keep the process alive."""
+
+    def start(self) -> None:
+        self.daemon = True
+        super().start()
+
+
+class _ConsumerThread(stock.AIOKafkaConsumerThread):
+    """Heartbeats go out from this thread, so neither a long batch nor a recovery holds them up."""
+
+    Worker = _Daemon
+
+    @property
+    def _cluster(self) -> Cluster:
+        return cast(Transport, self.transport).cluster
+
+    def _create_worker_consumer(self, transport: stock.Transport) -> Any:
+        cluster = self._cluster
+        return AIOKafkaConsumer(
+            **cluster.client_options()
+            | {"request_timeout_ms": cluster.request_timeout_ms + cluster.session_timeout_ms},
+            group_id=cluster.group("workers"),
+            partition_assignment_strategy=[StickyPartitionAssignor],
+            session_timeout_ms=cluster.session_timeout_ms,
+            heartbeat_interval_ms=cluster.heartbeat_interval_ms,
+            isolation_level="read_committed",
+            enable_auto_commit=False,
+            auto_offset_reset="none",
+            fetch_max_wait_ms=int(1000 * _FETCH_WAIT_S),
+            consumer_timeout_ms=20,  # How long one partition's unread records hold up the next fetch for the others.
+        )
+
+    async def fetch(self, wanted: dict[int, int | None]) -> list[Delivery]:
+        try:
+            return await self._fetch(self._ensure_consumer(), wanted)
+        except (errors.TopicAuthorizationFailedError, errors.GroupAuthorizationFailedError) as error:
+            cluster = self._cluster
+            action = f"read {cluster.topic('updates')} in group {cluster.group('workers')}"
+            raise not_authorized(cluster, action) from error
+        except errors.InvalidSessionTimeoutError as error:
+            raise StoreError("the broker refuses this session.timeout.ms. Choose one within its limits.") from error
+        except errors.OffsetOutOfRangeError as error:
+            [(place, offset)] = error.args[0].items()
+            if wanted.get(place.partition) == offset:
+                raise records_lost(place.topic, place.partition, offset) from None
+        except errors.KafkaError as error:
+            if not error.retriable and not isinstance(error, errors.NoOffsetForPartitionError):
+                raise StoreError(f"cannot read {self._cluster.topic('updates')}: {error}") from error
+        return []
+
+    async def _fetch(self, consumer: Any, wanted: dict[int, int | None]) -> list[Delivery]:
+        subscription = consumer._subscription
+        assignment = subscription.subscription.assignment
+        starts = {}
+        if assignment and not subscription.reassignment_in_progress:
+            starts = {place: start for place in assignment.tps if (start := wanted.get(place.partition)) is not None}
+        if not starts:
+            consumer._coordinator.check_errors()
+            with subscription.fetch_context():  # Or the client would take this worker for stuck, and leave the group.
+                await asyncio.sleep(_FETCH_WAIT_S)
+            return []
+
+        for place, start in starts.items():
+            state = assignment.state_value(place)
+            if not state.has_valid_position or state.position != start:
+                consumer.seek(place, start)
+        fetched = await consumer.getmany(*starts, timeout_ms=1000 * _FETCH_WAIT_S, max_records=_FETCH_RECORDS)
+        if not assignment.active:  # A rebalance has put the positions back to the group's offsets.
+            return []
+        return [
+            _delivery(place, start, state, fetched.get(place, []))
+            for place, start in starts.items()
+            if (state := assignment.state_value(place)).position > start
+        ]
+
+
+def _delivery(place: TopicPartition, start: int, state: Any, fetched: list[Any]) -> Delivery:
+    records = [Record(record.offset, record.key, record.value) for record in fetched]
+    return Delivery(place.partition, start, state.position, records, state.lso or 0)

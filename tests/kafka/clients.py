@@ -1,0 +1,61 @@
+"""Other people's clients, doing what the tests need done to a store."""
+
+import asyncio
+import contextlib
+
+from aiokafka import AIOKafkaProducer
+from kafka import TopicPartition
+from kafka.admin import ConfigResource
+
+from arcstream.kafka.writer import Outgoing, Writer
+from tests.kafka.broker import wait_until
+
+
+def write(store, topic, *records):
+    """Writes (partition, key, value[, headers]) tuples as they are."""
+    with contextlib.closing(Writer(store.cluster, 100_000)) as writer:
+        return writer.write(topic, [Outgoing(*record) for record in records])
+
+
+@contextlib.contextmanager
+def transaction(store, topic, *records, commit):
+    """Holds a transaction with (partition, key, value) records open for the length of the block."""
+
+    async def begin():
+        producer = AIOKafkaProducer(**store.cluster.client_options(), transactional_id=f"{store.cluster.prefix}.other")
+        await producer.start()
+        await producer.begin_transaction()
+        for partition, key, value in records:
+            await producer.send_and_wait(store.cluster.topic(topic), value, key, partition)
+        return producer
+
+    with asyncio.Runner() as runner:
+        producer = runner.run(begin())
+        try:
+            yield
+            runner.run(producer.commit_transaction() if commit else producer.abort_transaction())
+        finally:
+            runner.run(producer.stop())
+    store.reader(topic, records[0][0]).settled_end()
+
+
+def configure_topic(store, topic, settings):
+    admin, name = store.connection.admin, store.cluster.topic(topic)
+    admin.alter_configs([ConfigResource("TOPIC", name, settings)], incremental=True)
+
+    def applied():
+        found = admin.describe_configs([ConfigResource("TOPIC", name)])["topic"][name]
+        return all(found.get(setting, {}).get("value") == value for setting, value in settings.items())
+
+    wait_until(applied, "the topic's new settings")
+
+
+def widen(store, topic, partitions):
+    admin, name = store.connection.admin, store.cluster.topic(topic)
+    admin.create_partitions({name: partitions})
+    wait_until(lambda: len(admin.describe_topics([name])[0]["partitions"]) == partitions, "the new partitions")
+
+
+def delete_before(store, topic, partition, offset):
+    """What retention does."""
+    store.connection.admin.delete_records({TopicPartition(store.cluster.topic(topic), partition): offset})

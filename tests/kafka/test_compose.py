@@ -1,0 +1,73 @@
+"""Ties docker-compose.yml and the Dockerfile to what can run without a Docker engine."""
+
+import contextlib
+import re
+import subprocess
+import sys
+
+import pytest
+
+from arcstream.workloads import generate
+from tests.kafka import compose
+from tests.kafka.broker import POM, LocalBroker, free_port, kafka_tool, wait_until
+from tests.kafka.demo import run_demo
+from tests.kafka.logs import assert_as_without_faults, opened, settle
+from tests.kafka.services import Service, send
+
+KAFKA, WORKER, AUDITOR = (compose.SERVICES[name] for name in ("kafka", "worker", "auditor"))
+
+
+def test_the_file_publishes_on_loopback_keeps_its_data_and_lets_the_worker_scale():
+    assert all(port.startswith("127.0.0.1:") for port in KAFKA["ports"])
+    assert KAFKA["volumes"] == [f"kafka-data:{compose.broker_properties()['log.dirs']}"]
+    assert not {"ports", "container_name"} & (WORKER.keys() | AUDITOR.keys())
+    assert f"<kafka.version>{compose.KAFKA_IMAGE.partition(':')[2]}<" in POM.read_text()
+
+
+def test_the_image_runs_arcstream_as_another_user_than_root():
+    dockerfile = (compose.ROOT / "Dockerfile").read_text()
+    assert re.search(r'^USER [1-9]\d*:\d+\nENTRYPOINT \["arcstream"\]$', dockerfile, re.MULTILINE)
+    for kept in re.findall(r"^!(.+)$", (compose.ROOT / ".dockerignore").read_text(), re.MULTILINE):
+        assert (compose.ROOT / kept).exists()
+
+
+@pytest.mark.kafka
+def test_the_services_commands_and_health_checks_work_on_the_files_own_broker(kafka_jars):
+    with LocalBroker(overrides={}) as broker, contextlib.ExitStack() as stack:
+
+        def start(service):
+            ports = broker.ports | {compose.METRICS_PORT: free_port()}
+            command = [compose.on_loopback(word, ports) for word in service["command"]]
+            defaults = {"ARCSTREAM_KAFKA_SESSION_TIMEOUT_MS": "10000"}
+            running = stack.enter_context(Service(*command, port=ports[compose.METRICS_PORT], env=defaults))
+            _, program, *arguments = (compose.on_loopback(word, ports) for word in service["healthcheck"]["test"])
+            assert program == "python"
+            return running, [sys.executable, *arguments]
+
+        _, script, *arguments = (compose.on_loopback(word, broker.ports) for word in KAFKA["healthcheck"]["test"])
+        assert script.endswith("/kafka-broker-api-versions.sh")
+        assert "Produce" in kafka_tool("org.apache.kafka.tools.BrokerApiVersionsCommand", *arguments)
+
+        services = [start(service) for service in (WORKER, WORKER, AUDITOR)]
+        url = f"kafka://{broker.address}"
+        send(url, generate("mixed", 30, graphs=6, updates=100))
+        with opened(url) as store:
+            settle(store)
+            assert_as_without_faults(store, "json")
+            wait_until(lambda: any(any(store.audits(p)) for p in range(store.partitions)), "the auditor's report")
+        for running, health_check in services:
+            running.wait_ready()
+            subprocess.run(health_check, check=True)
+        assert [running.stop() for running, _ in services] == [0, 0, 0]
+
+
+@pytest.mark.kafka
+def test_the_demo_rejects_the_chimeras_and_cleans_up(broker, capsys):
+    with broker.admin() as admin:
+        run_demo(broker)
+        printed = capsys.readouterr().out
+        assert (
+            len(re.findall(r"^  \S+: \w+ ", printed.partition("rejections:")[2].partition("$")[0], re.MULTILINE)) == 4
+        )
+        prefix = re.search(r"/(test-\w+)", printed)[1]
+        wait_until(lambda: not any(topic.startswith(prefix) for topic in admin.list_topics()), "the topics to go")
