@@ -35,3 +35,7 @@ class VerdictTimeout(ArcstreamError, TimeoutError):
     def __init__(self, positions: Sequence[Position], seconds: float) -> None:
         super().__init__(f"no verdict within {seconds:g} s, though the updates are stored; is a worker running?")
         self.positions = list(positions)
+        self.seconds = seconds
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return type(self), (self.positions, self.seconds)

@@ -1,0 +1,206 @@
+"""Fuzz targets. Each takes any bytes, and raises only where it has found a fault. `seeds` gives each a start."""
+
+import gzip
+import json
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+
+import msgpack
+
+from arcstream.errors import InputError
+from arcstream.processor import Processor
+from arcstream.readers import ReadOptions, read
+from arcstream.readers.options import DELIMITERS, FORMATS
+from arcstream.snapshots import take_checkpoint
+from arcstream_checker import Refuted
+from arcstream_checker.partition import Partition
+from arcstream_engine import CorruptState
+from arcstream_schemas import codec
+from arcstream_schemas.audits import decode_audit
+from arcstream_schemas.codec import DecodeError, decode_snapshot, decode_verdict, encode
+from arcstream_schemas.events import Snapshot
+from arcstream_schemas.records import Entry
+from arcstream_schemas.updates import Invalid, key_for, read_update
+
+VECTORS = json.loads((Path(__file__).parents[2] / "schemas/published/vectors.json").read_text(encoding="utf-8"))
+CLASSES = ["pca", "phca", "pig"]
+NAMES = "abcdefghijkl"
+
+
+def readers(data):
+    """Two bytes of options, then a file. It is read or refused, and a whole graph gives only sound updates."""
+    first, second = data[:2].ljust(2, b"\0")
+    options = ReadOptions(
+        format=[None, *FORMATS][first % 8],
+        delimiter=[None, None, None, *DELIMITERS.values()][first // 8 % 8],
+        header=[None, None, True, False][first // 64],
+        graph_class=[None, "pig"][second % 2],
+        decimal=[None, None, "point", "comma"][second // 2 % 4],
+        comments=[None, None, True, False][second // 8 % 4],
+        min_weight=0.5 if second & 32 else None,
+        encoding="cp1252" if second & 64 else None,
+    )
+    with tempfile.NamedTemporaryFile() as file, suppress(InputError):
+        file.write(data[2:])
+        file.flush()
+        with read(file.name, options) as source:
+            for batch in source.batches():
+                assert len(batch.records) == len(batch.lines)
+                if source.format not in ("json", "jsonl"):
+                    assert not any(isinstance(read_update(None, record), Invalid) for record in batch.records)
+
+
+def events(data):
+    """Any bytes get one true verdict as an update, and are decoded or refused as anything else."""
+    for key in None, key_for(data, b"g"):
+        for encoding in codec.ENCODERS:
+            (output,) = Processor(encoding=encoding).decide([Entry(key, data)])
+            Partition().check_verdict(read_update(key, data), decode_verdict(output.verdicts[0]))
+    for decode in decode_verdict, decode_snapshot, decode_audit, codec.offset_of, codec.to_json:
+        with suppress(DecodeError):
+            decode(data)
+
+
+def snapshots(data):
+    """A state with a right checksum: a rules byte, then reach and hints, then updates, with 255 between the three.
+
+    It is refused, or it is a graph on which the engine's later verdicts all verify.
+    """
+    rules, (reach, hints, later) = data[:1] or b"\0", (data[1:].split(b"\xff", 2) + [b""] * 2)[:3]
+    reach = list(reach[: len(NAMES)])
+    processor = Processor(snapshot_interval=0)
+    state = {"vertices": list(NAMES[: len(reach)]), "reach": reach, "hints": hints.decode("latin-1")}
+    state |= {"limit": CLASSES[rules[0] % 3], "graph_class": CLASSES[rules[0] // 3 % 3], "unknown_neighbors": "ignore"}
+    try:
+        place = {"graph": "g", "partition": 0, "offset": 0, "part": 0, "parts": 1}
+        processor.restore(0, [Snapshot(v=1, **place, **state, obstruction=None, checksum=0)])
+    except CorruptState:
+        return
+    (snapshot,) = take_checkpoint(processor.graphs, 0, 0)
+    checker = Partition()
+    checker.restore("g", snapshot)
+    checker.check_snapshot("g", snapshot)
+    for value in _updates(later):
+        checker.check_verdict(read_update(None, value), decode_verdict(_decide(processor, value)))
+
+
+def checker(data):
+    """Updates, then 255 and edits to the text of the last verdict and snapshot.
+
+    True output passes. Edited output is refuted, or else it still states the true decision and the true graph.
+    """
+    stream, _, edits = data.partition(b"\xff")
+    *earlier, last = _updates(stream) or _updates(b"\0\0\0")
+    processor, partition = Processor(encoding="json", snapshot_interval=0), Partition()
+    for value in earlier:
+        partition.check_verdict(read_update(None, value), decode_verdict(_decide(processor, value)))
+    if edits[:1] == b"s" and processor.graphs:
+        (true,) = take_checkpoint(processor.graphs, 0, 0)
+        partition.check_snapshot("g", true)
+        with suppress(DecodeError, Refuted):
+            claimed = codec.Decoder(Snapshot).decode(_edited(encode(true, "json"), edits[1:], b'"class"'))
+            partition.check_snapshot("g", claimed)
+            assert (_edges(claimed), claimed.graph_class) == (_edges(true), true.graph_class)
+        return
+    text = _decide(processor, last)
+    true = decode_verdict(text)
+    try:
+        claimed = decode_verdict(_edited(text, edits, b'"verdict"'))
+        partition.check_verdict(read_update(None, last), claimed)
+    except (DecodeError, Refuted):
+        assert edits
+        return
+    assert (claimed.verdict, claimed.graph_class) == (true.verdict, true.graph_class)
+    assert (claimed.ignored or []) == (true.ignored or [])
+    for snapshot in take_checkpoint(processor.graphs, 0, 0) if processor.graphs else ():
+        partition.check_snapshot("g", snapshot)
+
+
+TARGETS = {target.__name__: target for target in (readers, events, snapshots, checker)}
+
+
+def seeds(name):
+    if name == "readers":
+        return [b"\0\0" + file for file in [*_FILES, gzip.compress(_FILES[0], mtime=0), "a;é\r\n".encode("utf-16")]]
+    if name == "events":
+        return [
+            msgpack.packb({"op": "insert", "vertex": 1, "neighbors": [2], "meta": {"a": [{}, 1.5, b"x"]}}),
+            *(vector["json"].encode() for vector in VECTORS),
+            *(bytes.fromhex(vector["msgpack"]) for vector in VECTORS),
+        ]
+    if name == "checker":
+        return [stream + edit for stream in _STREAMS for edit in (b"", b"\xff\x30\x01b", b"\xffs\x20\x01c")]
+    found = []
+    for stream in _STREAMS:
+        processor = Processor()
+        for value in _updates(stream):
+            _decide(processor, value)
+        (part,) = take_checkpoint(processor.graphs, 0, 0)
+        rules = CLASSES.index(part.limit) + 3 * CLASSES.index(part.graph_class)
+        found.append(b"\xff".join([bytes([rules, *part.reach]), part.hints.encode(), _STREAMS[-1]]))
+    return found
+
+
+def _updates(data):
+    """Three bytes an update: the op and the vertex, then six bits of neighbours twice."""
+    ops = ["insert"] * 4 + ["remove", "replace", "add_edge", "remove_edge", "check", "create"]
+    values = []
+    for head, low, high in zip(*[iter(data[:180])] * 3, strict=False):
+        op, vertex, mask = ops[head // 12 % len(ops)], NAMES[head % 12], low % 64 + high % 64 * 64
+        if op in ("check", "create"):
+            fields = {"class": CLASSES[low % 3]}
+        elif op in ("insert", "replace"):
+            fields = {"vertex": vertex, "neighbors": [name for bit, name in enumerate(NAMES) if mask >> bit & 1]}
+        else:
+            fields = {"vertex": vertex} | ({} if op == "remove" else {"neighbor": NAMES[low % 12]})
+        values.append(encode({"graph": "g", "op": op, **fields}))
+    return values
+
+
+def _decide(processor, value):
+    (output,) = processor.decide([Entry(None, value)])
+    return output.verdicts[0]
+
+
+def _edited(text, edits, start):
+    """Each edit, ended by 255, is a place counted from `start`, a number of bytes to cut, and bytes to put there."""
+    for edit in edits.split(b"\xff")[:4]:
+        if len(edit) >= 2:
+            at = max(text.find(start), 0) + edit[0]
+            text = text[:at] + edit[2:] + text[at + edit[1] :]
+    return text
+
+
+def _edges(snapshot):
+    names = snapshot.vertices
+    return {
+        frozenset([name, names[(i + step) % len(names)]])
+        for i, name in enumerate(names)
+        for step in range(snapshot.reach[i] + 1)
+    }
+
+
+def _stream(*neighborhoods):
+    masks = [sum(1 << NAMES.index(name) for name in names) for names in neighborhoods]
+    return bytes(byte for vertex, mask in enumerate(masks) for byte in (vertex, mask % 64, mask // 64))
+
+
+_STREAMS = [
+    _stream("", "a", "a", "a"),
+    _stream("", "a", "b", "c", "d", "ae", "af", ""),
+    _stream("", "a", "b", "ac", "abcd", "abcde"),
+    _stream("", "a", "ab", "ab", "bc", "ac", "abcf"),
+    _stream("", "", "a", "ab", "abc", "abcd", "bcde"),
+    _stream("", "a", "ab", "bc", "cd", "de", "ef", "fga", "gha") + bytes([50, 0, 0, 61, 5, 0, 72, 4, 0, 96, 2, 0]),
+]
+_FILES = [
+    b"a b\nb c\nlonely\n",
+    b'Title\r\n\r\nSource;Target;Weight\r\n"a;1";b;0,5\r\nb;c;1\r\n',
+    b"a: b c\nb: a\nc:\n",
+    b",a,b\na,1,0.7\nb,0.7,1\n",
+    b">>graph6<<DQc\nC~\n",
+    b"r1\t900\t400\t900\t+\tr2\t900\t0\t500\t490\t500\t60\nr3\t300\t0\t300\t-\tr2\t900\t100\t400\t290\t300\t0\n",
+    b'{"graph":"g","op":"insert","vertex":1}\n{"op":"drop"}\n',
+    b'[{"graph":"g","op":"insert","vertex":"]"},\n {"op":"drop"}]',
+]
