@@ -59,10 +59,23 @@ class _Consumer(stock.Consumer):
         if fetch.deliveries and self.flow_active:
             place = TP(transport.cluster.topic("updates"), fetch.deliveries[0].partition)
             if place in self.assignment():
-                # Faust drops an event whose offset is below the last one's, and an owner may go back. So all have 0.
-                yield place, ConsumerMessage(*place, 0, 0.0, 0, [], None, cast(Any, fetch), None, 0, 0, place)
+                yield place, self._event(place, fetch)
                 with suppress(TimeoutError):  # A rebalance empties the agent's queue. The owners then ask again.
                     await asyncio.wait_for(fetch.taken.wait(), timeout)
+
+    def _event(self, place: TP, fetch: Any) -> Message:
+        return ConsumerMessage(
+            *place,
+            offset=0,  # Faust drops an event whose offset is below the last one's, and an owner may go back.
+            timestamp=0.0,
+            timestamp_type=0,
+            headers=[],
+            key=None,
+            value=fetch,
+            checksum=None,
+            serialized_value_size=0,
+            generation_id=self.app.consumer_generation_id,
+        )
 
     async def seek_to_committed(self) -> Mapping[TP, int]:
         return {}
