@@ -1,0 +1,465 @@
+"""Real output, altered at random in every way that we know. Each false claim must be found, at its place.
+
+A tampering returns the altered event, or None if it does not apply. Whether an altered witness, proof or snapshot is
+still true is decided from sets of neighbours, never by the checker.
+"""
+
+from functools import cache
+from random import Random
+
+import pytest
+
+from arcstream_schemas.codec import encode
+from tests.checker import small
+from tests.checker.logs import random_log, sealed
+from tests.checker.shapes import KINDS, is_witness
+
+ROUNDS = 260
+"""How often each tampering is applied."""
+
+CODES = ["malformed", "too_large", "vertex_exists", "unknown_vertex", "unknown_neighbor", "graph_exists", "self_loop"]
+
+
+@cache
+def logs():
+    return [random_log(seed) for seed in range(200)]
+
+
+@cache
+def elsewhere(field):
+    return [verdict[field] for log in logs() for verdict in log.verdicts if field in verdict]
+
+
+def lacking(event, *fields):
+    return {name: value for name, value in event.items() if name not in fields}
+
+
+def other(rng, choices, present):
+    return rng.choice([choice for choice in choices if choice != present])
+
+
+def found(ledger):
+    return [(finding.graph, finding.offset) for finding in ledger.take_findings()]
+
+
+def replaced(events, at, *new):
+    return [*events[:at], *new, *events[at + 1 :]]
+
+
+def cases(tamper, stream="verdicts"):
+    """ROUNDS of (log, index, altered event), each different from the real one."""
+    rng, count = Random(tamper.__name__), 0
+    for _ in range(ROUNDS * 2000):
+        log = rng.choice(logs())
+        events = getattr(log, stream)
+        at = rng.randrange(len(events))
+        altered = tamper(rng, events[at], log)
+        if altered is not None and altered != events[at]:
+            yield log, at, altered
+            count += 1
+            if count == ROUNDS:
+                return
+    pytest.fail(f"{tamper.__name__} applied only {count} times")
+
+
+def each(*tamperings):
+    return pytest.mark.parametrize("tamper", tamperings, ids=lambda tamper: tamper.__name__)
+
+
+def test_untouched_output_has_no_finding():
+    for log in logs():
+        ledger = log.audit()
+        assert (found(ledger), ledger.verified, ledger.snapshots) == ([], len(log.updates), len(log.snapshots))
+
+
+def test_the_logs_hold_every_form_of_verdict():
+    fields = {field for proof in elsewhere("proof") for field in proof}
+    assert fields == {"swaps", "after", "before", "left", "order", "reach", "obstruction"}
+    assert len({witness["kind"] for witness in elsewhere("witness")}) >= 10
+    assert {error["code"] for error in elsewhere("error")} >= set(CODES) - {"too_large"}
+
+
+# Always false.
+
+
+def flipped_bare(rng, verdict, log):
+    return verdict | {"verdict": other(rng, ["accepted", "rejected", "invalid"], verdict["verdict"])}
+
+
+def accepted_with_a_borrowed_proof(rng, verdict, log):
+    if verdict["verdict"] != "accepted":
+        proof = rng.choice(rng.choice([elsewhere("proof"), [v["proof"] for v in log.verdicts if "proof" in v]]))
+        return lacking(verdict, "witness", "error") | {"verdict": "accepted", "proof": proof}
+    return None
+
+
+def accepted_with_an_invented_place(rng, verdict, log):
+    near = sorted(log.truths[verdict["offset"]].attempted.get(verdict.get("vertex"), ()))
+    if verdict["verdict"] == "rejected" and near:
+        proof = {"after": rng.choice(near), "before": rng.choice([*near, None]), "left": rng.randint(1, len(near))}
+        claims = {"verdict": "accepted", "proof": proof, "class": rng.choice(small.CLASSES)}
+        return lacking(verdict, "witness") | claims
+    return None
+
+
+def accepted_with_an_invented_order(rng, verdict, log):
+    graph = log.truths[verdict["offset"]].attempted
+    if verdict["verdict"] == "rejected" and len(graph) <= 6:
+        reach = min(rng.choices(small.reaches(len(graph)), k=30), key=lambda r: abs(sum(r) - len(small.edges(graph))))
+        proof = {"order": rng.sample(sorted(graph), len(graph)), "reach": reach}
+        claims = {"verdict": "accepted", "proof": proof, "class": small.class_of_order(reach)}
+        return lacking(verdict, "witness") | claims
+    return None
+
+
+def rejected_with_a_borrowed_witness(rng, verdict, log):
+    if verdict["verdict"] != "rejected":
+        witnesses = [v["witness"] for v in log.verdicts if "witness" in v] or elsewhere("witness")
+        return lacking(verdict, "proof", "error") | {"verdict": "rejected", "witness": rng.choice(witnesses)}
+    return None
+
+
+def rejected_with_its_own_obstruction(rng, verdict, log):
+    obstruction = verdict.get("proof", {}).get("obstruction")
+    return obstruction and lacking(verdict, "proof") | {"verdict": "rejected", "witness": obstruction}
+
+
+def valid_called_invalid(rng, verdict, log):
+    if verdict["verdict"] != "invalid":
+        error = {"code": rng.choice(CODES), "message": "no"}
+        return lacking(verdict, "proof", "witness", "ignored") | {"verdict": "invalid", "error": error}
+    return None
+
+
+def wrong_error_code(rng, verdict, log):
+    return verdict.get("error") and verdict | {"error": verdict["error"] | {"code": rng.choice(CODES)}}
+
+
+def certificate_left_out(rng, verdict, log):
+    return lacking(verdict, "proof", "witness", "error")
+
+
+def second_certificate(rng, verdict, log):
+    field = rng.choice([field for field in ("proof", "witness", "error") if field not in verdict])
+    return verdict | {field: rng.choice(elsewhere(field))}
+
+
+def wrong_class(rng, verdict, log):
+    return verdict | {"class": other(rng, [*small.CLASSES, None], verdict.get("class"))}
+
+
+def narrower_class_without_the_obstruction(rng, verdict, log):
+    if "obstruction" in verdict.get("proof", {}):
+        return verdict | {"class": rng.choice(["pig", "phca"]), "proof": lacking(verdict["proof"], "obstruction")}
+    return None
+
+
+def wider_class_with_an_earlier_obstruction(rng, verdict, log):
+    earlier = [v["proof"]["obstruction"] for v in log.verdicts if "obstruction" in v.get("proof", {})]
+    if earlier and "proof" in verdict and verdict["class"] != "pca":
+        return verdict | {"class": "pca", "proof": verdict["proof"] | {"obstruction": rng.choice(earlier)}}
+    return None
+
+
+def ignored_too_much(rng, verdict, log):
+    return verdict | {"ignored": [*verdict.get("ignored", []), rng.choice(["v0", "v1", "ghost"])]}
+
+
+def ignored_too_little(rng, verdict, log):
+    return verdict.get("ignored") and verdict | {"ignored": verdict["ignored"][1:]}
+
+
+def ignored_out_of_order(rng, verdict, log):
+    return verdict.get("ignored") and verdict | {"ignored": verdict["ignored"][::-1]}
+
+
+def wrong_echo(rng, verdict, log):
+    choices = {"graph": ["a", "b", None], "partition": [1], "id": [None, 3, "3"], "op": ["remove", "check", None]}
+    field, values = rng.choice([*choices.items(), ("vertex", ["v0", "v1", None])])
+    return verdict | {field: other(rng, values, verdict.get(field))}
+
+
+def non_minimal_witness(rng, verdict, log):
+    witness = verdict.get("witness")
+    spare = witness and sorted(log.truths[verdict["offset"]].attempted.keys() - witness["vertices"])
+    if not spare:
+        return None
+    kind = rng.choice([witness["kind"], f"{witness['kind']}_plus_point"])
+    return verdict | {"witness": {"kind": kind, "vertices": [*witness["vertices"], rng.choice(spare)]}}
+
+
+@each(
+    flipped_bare,
+    accepted_with_a_borrowed_proof,
+    accepted_with_an_invented_place,
+    accepted_with_an_invented_order,
+    rejected_with_a_borrowed_witness,
+    rejected_with_its_own_obstruction,
+    valid_called_invalid,
+    wrong_error_code,
+    certificate_left_out,
+    second_certificate,
+    wrong_class,
+    narrower_class_without_the_obstruction,
+    wider_class_with_an_earlier_obstruction,
+    ignored_too_much,
+    ignored_too_little,
+    ignored_out_of_order,
+    wrong_echo,
+    non_minimal_witness,
+)
+def test_a_false_verdict_is_the_one_finding(tamper):
+    for log, at, verdict in cases(tamper):
+        assert found(log.audit(replaced(log.verdicts, at, verdict))) == [(log.verdicts[at]["graph"], at)], verdict
+
+
+# False unless the altered certificate happens to be true.
+
+
+def altered_witness(rng, witness, names):
+    vertices = list(witness["vertices"])
+    i, j = rng.sample(range(len(vertices)), 2)
+    match rng.randrange(4):
+        case 0:
+            vertices[i] = rng.choice([*names, "ghost"])
+        case 1:
+            vertices[i], vertices[j] = vertices[j], vertices[i]
+        case 2:
+            del vertices[i]
+        case 3:
+            return witness | {"kind": rng.choice(KINDS)}
+    return witness | {"vertices": vertices}
+
+
+def witness_vertex_swapped(rng, verdict, log):
+    if "witness" not in verdict:
+        return None
+    vertices, names = verdict["witness"]["vertices"], sorted(log.truths[verdict["offset"]].attempted)
+    vertices = replaced(vertices, rng.randrange(len(vertices)), rng.choice(names))
+    return verdict | {"witness": verdict["witness"] | {"vertices": vertices}}
+
+
+def witness_altered(rng, verdict, log):
+    names = sorted(log.truths[verdict["offset"]].attempted)
+    return verdict.get("witness") and verdict | {"witness": altered_witness(rng, verdict["witness"], names)}
+
+
+def witness_of_another_graph(rng, verdict, log):
+    witnesses = [v["witness"] for v in log.verdicts if "witness" in v and v["graph"] != verdict["graph"]]
+    return verdict | {"witness": rng.choice(witnesses)} if witnesses and "witness" in verdict else None
+
+
+def witness_of_an_earlier_state(rng, verdict, log):
+    earlier = log.verdicts[: verdict["offset"]]
+    witnesses = [v["witness"] for v in earlier if "witness" in v and v["graph"] == verdict["graph"]]
+    return verdict | {"witness": rng.choice(witnesses)} if witnesses and "witness" in verdict else None
+
+
+def witness_cut_to_its_hole(rng, verdict, log):
+    witness = verdict.get("witness", {"kind": None})
+    if witness["kind"] in ("hole_plus_point", "wheel4"):
+        return verdict | {"witness": {"kind": "hole", "vertices": witness["vertices"][:-1]}}
+    return None
+
+
+@each(
+    witness_vertex_swapped,
+    witness_altered,
+    witness_of_another_graph,
+    witness_of_an_earlier_state,
+    witness_cut_to_its_hole,
+)
+def test_an_altered_witness_is_a_finding_exactly_if_it_is_false(tamper):
+    for log, at, verdict in cases(tamper):
+        truth, witness = log.truths[at], verdict["witness"]
+        true = is_witness(truth.attempted, witness["kind"], witness["vertices"], truth.outside)
+        assert found(log.audit(replaced(log.verdicts, at, verdict))) == ([] if true else [(verdict["graph"], at)])
+
+
+def with_proof(verdict, **fields):
+    return verdict | {"proof": verdict["proof"] | fields} if "proof" in verdict else None
+
+
+def proof_moved(rng, verdict, log):
+    names = [*sorted(log.truths[verdict["offset"]].after), None]
+    return with_proof(verdict, **{rng.choice(["after", "before"]): rng.choice(names)})
+
+
+def proof_miscounted(rng, verdict, log):
+    return with_proof(verdict, left=rng.randrange(6))
+
+
+def proof_with_other_swaps(rng, verdict, log):
+    names = sorted(log.truths[verdict["offset"]].after) or ["ghost"]
+    return with_proof(verdict, swaps=[rng.choices(names, k=2) for _ in range(rng.randrange(3))])
+
+
+def proof_of_another_update(rng, verdict, log):
+    return verdict | {"proof": rng.choice(log.verdicts).get("proof", {})} if "proof" in verdict else None
+
+
+def proof_with_another_order(rng, verdict, log):
+    order = verdict.get("proof", {}).get("order")
+    if not order:
+        return None
+    i, j = rng.sample(range(len(order)), 2)
+    if rng.random() < 0.5:
+        return with_proof(verdict, order=replaced(replaced(order, i, order[j]), j, order[i]))
+    return with_proof(verdict, reach=replaced(verdict["proof"]["reach"], i, rng.randrange(len(order))))
+
+
+def proof_with_another_obstruction(rng, verdict, log):
+    obstruction, names = verdict.get("proof", {}).get("obstruction"), sorted(log.truths[verdict["offset"]].after)
+    return obstruction and with_proof(verdict, obstruction=altered_witness(rng, obstruction, names))
+
+
+@each(
+    proof_moved,
+    proof_miscounted,
+    proof_with_other_swaps,
+    proof_of_another_update,
+    proof_with_another_order,
+    proof_with_another_obstruction,
+)
+def test_an_altered_proof_is_a_finding_unless_it_proves_the_same_graph(tamper):
+    refuted = 0
+    for log, at, verdict in cases(tamper):
+        ledger = log.audit([*log.verdicts[:at], verdict], [s for s in log.snapshots if s["offset"] < at])
+        if findings := found(ledger):
+            assert findings == [(verdict["graph"], at)]
+            refuted += 1
+            continue
+        graph, truth = ledger.checker.graphs.get(verdict["graph"]), log.truths[at].after
+        listing = graph and graph.order.listing()
+        assert (small.adjacency(listing.vertices, listing.reach) if graph else {}) == truth
+        obstruction = verdict["proof"].get("obstruction")
+        assert not obstruction or is_witness(truth, obstruction["kind"], obstruction["vertices"], "phca")
+    assert refuted > ROUNDS / 3
+
+
+# The stream of verdicts.
+
+
+def positions(name):
+    rng = Random(name)
+    for _ in range(ROUNDS):
+        log = rng.choice(logs())
+        yield rng, log, rng.randrange(len(log.verdicts) - 1)
+
+
+def test_a_dropped_verdict_is_the_one_finding():
+    for _, log, at in positions("dropped"):
+        assert found(log.audit(replaced(log.verdicts, at))) == [(log.verdicts[at]["graph"], at)]
+
+
+def test_a_doubled_verdict_is_the_one_finding():
+    for rng, log, at in positions("doubled"):
+        verdicts = list(log.verdicts)
+        verdicts.insert(rng.randint(at, len(verdicts)), verdicts[at])
+        assert found(log.audit(verdicts)) == [(log.verdicts[at]["graph"], at)]
+
+
+def test_a_moved_verdict_is_found_and_condemns_no_graph_that_kept_its_place():
+    for rng, log, at in positions("moved"):
+        verdicts, to = replaced(log.verdicts, at), other(rng, range(len(log.verdicts)), at)
+        verdicts.insert(to, log.verdicts[at])
+        moved = {at, to} if abs(at - to) == 1 else {at}
+        assert set() < set(found(log.audit(verdicts))) <= {(log.verdicts[i]["graph"], i) for i in moved}
+
+
+def test_a_verdict_with_another_offset_is_found():
+    for rng, log, at in positions("offset"):
+        verdict = log.verdicts[at] | {"offset": other(rng, [*range(len(log.verdicts) + 3), 2**64 - 1], at)}
+        assert verdict["graph"] in dict(found(log.audit(replaced(log.verdicts, at, verdict))))
+
+
+def test_a_verdict_cut_short_is_found():
+    for rng, log, at in positions("cut"):
+        data = encode(log.verdicts[at], rng.choice(["json", "msgpack"]))
+        findings = found(log.audit(replaced(log.verdicts, at, data[: rng.randrange(len(data))])))
+        assert findings == [(None, at), (log.verdicts[at]["graph"], at)]
+
+
+# Snapshots. The forger mends the checksum.
+
+
+def snapshot_missing_an_edge(rng, snapshot, log):
+    reach = snapshot["reach"]
+    spare = [i for i in range(len(reach)) if reach[i] and reach[i - 1] <= reach[i]]
+    return snapshot | {"reach": replaced(reach, at := rng.choice(spare), reach[at] - 1)} if spare else None
+
+
+def snapshot_with_an_extra_edge(rng, snapshot, log):
+    reach = snapshot["reach"]
+    return snapshot | {"reach": replaced(reach, at := rng.randrange(len(reach)), reach[at] + 1)} if reach else None
+
+
+def snapshot_with_two_exchanged(rng, snapshot, log):
+    order = snapshot["vertices"]
+    if len(order) < 2:
+        return None
+    i, j = rng.sample(range(len(order)), 2)
+    return snapshot | {"vertices": replaced(replaced(order, i, order[j]), j, order[i])}
+
+
+def snapshot_with_other_vertices(rng, snapshot, log):
+    order, reach = snapshot["vertices"], snapshot["reach"]
+    changes = [([*order, "ghost"], [*reach, 0]), (order[1:], reach[1:]), (["ghost", *order[1:]], reach)]
+    return snapshot | dict(zip(("vertices", "reach"), rng.choice(changes), strict=True))
+
+
+def snapshot_of_another_state(rng, snapshot, log):
+    source = rng.choice(log.snapshots)
+    return snapshot | {field: source[field] for field in ("vertices", "reach", "class", "obstruction")}
+
+
+def snapshot_with_wrong_rules_or_class(rng, snapshot, log):
+    choices = {"class": small.CLASSES, "limit": small.CLASSES, "unknown_neighbors": ["ignore", "refuse"]}
+    field, values = rng.choice([*choices.items(), ("partition", [1])])
+    return snapshot | {field: rng.choice(values)}
+
+
+def snapshot_with_another_obstruction(rng, snapshot, log):
+    real = snapshot["obstruction"]
+    forged = real and rng.choice([None, altered_witness(rng, real, snapshot["vertices"])])
+    return snapshot | {"obstruction": forged if real else rng.choice(elsewhere("witness"))}
+
+
+def says_the_same(forged, real):
+    claims = ("vertices", "reach", "obstruction", "checksum")
+    order, reach, obstruction = forged["vertices"], forged["reach"], forged["obstruction"]
+    if lacking(forged, *claims) != lacking(real, *claims) or not len(set(order)) == len(order) == len(reach):
+        return False
+    graph = small.adjacency(real["vertices"], real["reach"])
+    if not small.is_round(reach) or small.adjacency(order, reach) != graph:
+        return False
+    if real["class"] == "pca":
+        return bool(obstruction) and is_witness(graph, obstruction["kind"], obstruction["vertices"], "phca")
+    return obstruction is None and small.class_of_order(reach) == real["class"]
+
+
+@each(
+    snapshot_missing_an_edge,
+    snapshot_with_an_extra_edge,
+    snapshot_with_two_exchanged,
+    snapshot_with_other_vertices,
+    snapshot_of_another_state,
+    snapshot_with_wrong_rules_or_class,
+    snapshot_with_another_obstruction,
+)
+def test_an_altered_snapshot_is_a_finding_exactly_if_it_is_false(tamper):
+    for log, at, snapshot in cases(tamper, "snapshots"):
+        real = log.snapshots[at]
+        ledger = log.audit(log.verdicts[: real["offset"] + 1], replaced(log.snapshots, at, sealed(snapshot)))
+        assert found(ledger) == ([] if says_the_same(snapshot, real) else [(real["graph"], real["offset"])]), snapshot
+
+
+def test_a_checkpoint_that_lacks_doubles_or_invents_a_graph_is_found():
+    def in_a_pair(rng, snapshot, log):
+        return {} if snapshot["parts"] == 2 else None
+
+    for turn, (log, at, _) in enumerate(cases(in_a_pair, "snapshots")):
+        real = log.snapshots[at]
+        forged = [[], [real, real], [real, sealed(real | {"graph": "c", "part": 1})]][turn % 3]
+        findings = found(log.audit(snapshots=replaced(log.snapshots, at, *forged)))
+        assert findings == [(forged[-1]["graph"] if forged else real["graph"], real["offset"])]

@@ -1,0 +1,63 @@
+from itertools import combinations
+
+import pytest
+
+from arcstream_checker import Refuted, check_witness
+from tests.checker import small
+from tests.checker.shapes import KINDS, SHAPES, is_witness
+
+SHORT = [key for key in SHAPES if key[1] <= 10]
+
+
+def passes(graph, kind, vertices, graph_class):
+    try:
+        check_witness(graph, kind, vertices, graph_class)
+    except Refuted:
+        return False
+    return True
+
+
+@pytest.mark.parametrize("size", [4, 5, 6, pytest.param(7, marks=pytest.mark.exhaustive)])
+def test_a_kind_passes_for_exactly_the_classes_that_it_is_minimal_outside(size):
+    for kind in [kind for kind, vertices in SHAPES if vertices == size]:
+        graph = SHAPES[kind, size][0]
+        for width, graph_class in enumerate(small.CLASSES, 1):
+            inside = small.CLASSES[:width]
+            minimal = all(small.class_of(small.without(graph, vertex)) in inside for vertex in graph)
+            assert passes(graph, kind, range(size), graph_class) == (minimal and small.class_of(graph) not in inside)
+
+
+@pytest.mark.parametrize(("kind", "size"), SHORT)
+def test_a_shape_passes_only_under_its_own_name_and_classes(kind, size):
+    graph = SHAPES[kind, size][0]
+    for named in [*KINDS, "", "Claw"]:
+        for graph_class in [*small.CLASSES, "p", ""]:
+            assert passes(graph, named, range(size), graph_class) == is_witness(graph, named, range(size), graph_class)
+
+
+@pytest.mark.parametrize(("kind", "size"), SHORT)
+def test_one_edge_more_or_less_is_refuted(kind, size):
+    graph, outside = SHAPES[kind, size]
+    for u, v in combinations(graph, 2):
+        assert not passes(small.with_vertex(graph, u, graph[u] ^ {v}), kind, range(size), min(outside))
+
+
+@pytest.mark.parametrize(
+    ("kind", "vertices", "reason"),
+    [
+        ("claw", [0, 1, 1, 1], "names a vertex twice"),
+        ("claw", [0, 1, 2, 9], "9 is not in the graph"),
+        ("hole", [], "no witness of kind 'hole' has 0 vertices"),
+        ("hole", [0, 1], "no witness"),
+        ("\x1b[2J", [0], r"\\x1b"),
+    ],
+)
+def test_the_reason_names_the_fault(kind, vertices, reason):
+    with pytest.raises(Refuted, match=reason):
+        check_witness(SHAPES["claw", 4][0], kind, vertices, "pig")
+
+
+def test_two_cycles_are_no_hole():
+    square = SHAPES["hole", 4][0]
+    graph = square | {vertex + 4: {other + 4 for other in near} for vertex, near in square.items()}
+    assert not passes(graph, "hole", range(8), "pig")

@@ -1,0 +1,94 @@
+import json
+import random
+from importlib.resources import files
+
+import pytest
+
+from arcstream.cli.main import main
+
+EXAMPLES = files("arcstream.examples")
+MITO = EXAMPLES / "mito-reads.paf"
+CHIMERAS = [
+    line.split()[0] for line in (EXAMPLES / "mito-reads.truth.tsv").read_text().splitlines() if "chimera" in line
+]
+
+
+@pytest.fixture
+def arcstream(capsys):
+    def call(*argv, status=0):
+        assert main([*map(str, argv)]) == status
+        return capsys.readouterr()
+
+    return call
+
+
+def saved(tmp_path, content):
+    (tmp_path / "data").write_text(content)
+    return tmp_path / "data"
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_four_chimeras_are_named_whatever_the_order_of_the_rows(arcstream, tmp_path, seed):
+    rows = MITO.read_text().splitlines(keepends=True)
+    random.Random(seed).shuffle(rows)
+    found = json.loads(arcstream("diagnose", saved(tmp_path, "".join(rows)), "--min-overlap", 300, "--json").out)
+    assert (sorted(found["remove"]), found["lower_bound"], found["class"]) == (CHIMERAS, 4, "phca")
+    assert all(name in witness["vertices"] for name, witness in zip(found["remove"], found["witnesses"], strict=True))
+    assert len(found["order"]) == 150
+
+
+def test_the_order_of_the_rest_is_that_of_the_genome(arcstream):
+    truth = dict(line.split("\t") for line in (EXAMPLES / "mito-reads.truth.tsv").read_text().splitlines())
+    rows = arcstream("diagnose", MITO, "--min-overlap", 300, "--csv").out.splitlines()[1:]
+    origins = [int(truth[row.split(",")[1]]) for row in rows]
+    steps = [abs(one - other) for one, other in zip(origins, origins[1:] + origins[:1], strict=True)]
+    assert sum(step > 1200 for step in steps) == 1
+
+
+def test_the_summary_says_what_to_remove_and_that_it_is_optimal(arcstream):
+    out = arcstream("diagnose", MITO, "--min-overlap", 300).out
+    assert "154 vertices, 1,723 edges" in out
+    assert "Lower bound 4: 4 witnesses share no vertex, so this is optimal" in out
+    assert all(f"\n  {name} " in out for name in CHIMERAS)
+
+
+def test_it_does_not_say_optimal_when_the_numbers_differ(arcstream):
+    out = arcstream("diagnose", MITO, "--min-overlap", 300, "--class", "pig").out
+    assert "the fewest is from" in out
+    assert "optimal" not in out
+
+
+def test_a_graph_in_a_store_is_diagnosed_with_its_rejected_updates(arcstream, tmp_path):
+    store = tmp_path / "log.db"
+    assert "arcstream diagnose" in arcstream("run", MITO, "--min-overlap", 300, "--store", store).out
+    from_store = arcstream("diagnose", "mito-reads", "--store", store, "--json").out
+    assert from_store == arcstream("diagnose", MITO, "--min-overlap", 300, "--json").out
+    assert "it has mito-reads" in arcstream("diagnose", "--graph", "mito", "--store", store, status=2).err
+
+
+def test_each_graph_of_a_file_is_diagnosed_unless_one_is_chosen(arcstream, tmp_path):
+    path = saved(tmp_path, arcstream("generate", "ring", "--graphs", 3, "--faults", 1, "--planted", tmp_path / "p").out)
+    found = map(json.loads, arcstream("diagnose", path, "--json").out.splitlines())
+    assert {each["graph"]: each["remove"] for each in found} == json.loads((tmp_path / "p").read_text())
+    assert json.loads(arcstream("diagnose", path, "--json", "--graph", "ring-1").out)["graph"] == "ring-1"
+    assert "--csv takes one graph" in arcstream("diagnose", path, "--csv", status=2).err
+
+
+def test_an_invalid_update_is_never_dropped_in_silence(arcstream, tmp_path):
+    good, bad = '{"graph":"g","op":"insert","vertex":"a"}\n', '{"graph":"g","op":"insert","vertx":"b"}\n'
+    result = arcstream("diagnose", saved(tmp_path, good + bad), "--json")
+    assert "Left out 1 invalid update. The first: line 2: unknown field" in result.err
+    assert "no valid update: line 1" in arcstream("diagnose", saved(tmp_path, bad), status=2).err
+
+
+def test_an_empty_file_has_nothing_to_blame(arcstream, tmp_path):
+    found = json.loads(arcstream("diagnose", saved(tmp_path, ""), "--json").out)
+    assert (found["remove"], found["lower_bound"], found["class"]) == ([], 0, "pig")
+
+
+@pytest.mark.parametrize("form", [[], ["--csv"], ["--json"]])
+def test_no_escape_in_a_name_reaches_the_terminal(arcstream, tmp_path, form):
+    path = saved(tmp_path, "\x1b[2J,a\n\x1b[2J,b\n\x1b[2J,\x1b]0;c\x07\nd,a\n\x1b[1m\n")
+    result = arcstream("diagnose", path, "--graph", "\x1b[5m", *form)
+    assert "1b[" in result.out
+    assert "".join((result.out + result.err).splitlines()).isprintable()
