@@ -1,0 +1,267 @@
+"""The public face of the engine."""
+
+from collections.abc import Hashable, Iterable, Iterator
+from typing import Any, Final, final
+
+from arcstream_engine import insertion, listing, removal, state
+from arcstream_engine.blocks import NOWHERE, Vertex
+from arcstream_engine.errors import (
+    CorruptState,
+    GraphError,
+    Rejected,
+    SelfLoop,
+    UnknownClass,
+    UnknownNeighbor,
+    UnknownVertex,
+    VertexExists,
+)
+from arcstream_engine.forbidden.kinds import Forbidden, narrow
+from arcstream_engine.forbidden.rings import outside
+from arcstream_engine.holes import Holes
+from arcstream_engine.neighborhood import Neighborhood
+from arcstream_engine.proofs import prove
+from arcstream_engine.representation import GraphClass, Representation
+from arcstream_engine.results import Result
+from arcstream_engine.state import State
+from arcstream_engine.witness import Witness
+
+_NOTHING: Final[tuple[Hashable, ...]] = ()
+
+
+@final
+class DynamicGraph:
+    """A graph that stays in its class, and answers each update that would leave it with a minimal forbidden subgraph.
+
+    `limit` is "pig" (proper interval), "phca" (proper Helly circular-arc) or "pca" (proper circular-arc). A vertex is
+    any hashable value but None. With `proofs`, each accepted result carries what an independent checker needs.
+
+    An update takes O(d + log n) for a vertex of degree d, and O(d) until the first vertex is taken out. Memory is O(n).
+    Misuse raises a GraphError and changes nothing. A graph is for one thread at a time.
+
+    >>> graph = DynamicGraph("pca")
+    >>> for vertex, neighbors in [("a", ""), ("b", "a"), ("c", "b"), ("d", "ac")]:
+    ...     assert graph.insert(vertex, neighbors).accepted
+    >>> graph.graph_class
+    'phca'
+    >>> graph.insert("e").witness.kind
+    'hole_plus_point'
+
+    [1] F. J. Soulignac, A certifying and dynamic algorithm for the recognition of proper circular-arc graphs.
+    """
+
+    def __init__(self, limit: GraphClass = "pca", *, proofs: bool = False) -> None:
+        self._limit = _known_class(limit)
+        self._is_narrow = limit != "pca"
+        self._proofs = proofs
+        self._vertices: dict[Hashable, Vertex] = {}
+        self._order = Representation()
+        self._holes = Holes(self._order)
+
+    def insert(self, vertex: Hashable, neighbors: Iterable[Hashable] = (), *, ignore_unknown: bool = False) -> Result:
+        """Adds a vertex and its edges. With `ignore_unknown`, neighbours that are not in the graph are left out."""
+        listed = neighbors if type(neighbors) is list else list(neighbors)
+        if vertex in self._vertices:
+            raise VertexExists(vertex)
+        if vertex is None:
+            raise GraphError("None cannot be a vertex")
+        near = Neighborhood(self._order, Vertex(vertex, NOWHERE))
+        ignored = self._mark(near, listed, ignore_unknown)
+        was_pca = self._proofs and self.graph_class == "pca"
+        self._begin(self._is_narrow)
+        found = self._place(near, len(self._vertices))
+        if found is not None:
+            return self._reject(found, ignored)
+        self._vertices[vertex] = near.vertex
+        return self._accept(near.vertex, ignored, not was_pca)
+
+    def remove(self, vertex: Hashable) -> Result:
+        """Always accepted, since the classes are hereditary."""
+        member = self._find(vertex)
+        self._order.paths.build_levels()
+        self._begin(False)
+        removal.remove(self._order, member)
+        del self._vertices[vertex]
+        return self._accept(None, _NOTHING, True)
+
+    def replace(self, vertex: Hashable, neighbors: Iterable[Hashable], *, ignore_unknown: bool = False) -> Result:
+        """Gives a vertex a new neighbourhood, or changes nothing. Here d is the sum of the old and the new degree."""
+        listed = list(neighbors)
+        near = Neighborhood(self._order, self._find(vertex))
+        ignored = self._mark(near, listed, ignore_unknown)
+        return self._move(near.vertex, near.neighbors, ignored)
+
+    def add_edge(self, vertex: Hashable, neighbor: Hashable) -> Result:
+        """Accepted if the edge is there already. Here d is the degree of `vertex`."""
+        return self._set_edge(vertex, neighbor, True)
+
+    def remove_edge(self, vertex: Hashable, neighbor: Hashable) -> Result:
+        """Accepted if there is no such edge. Here d is the degree of `vertex`."""
+        return self._set_edge(vertex, neighbor, False)
+
+    @property
+    def limit(self) -> GraphClass:
+        return self._limit
+
+    @property
+    def graph_class(self) -> GraphClass:
+        """The narrowest class that the graph is in. O(1)."""
+        return self._order.graph_class()
+
+    @property
+    def is_ring(self) -> bool:
+        """Whether the graph needs a circle. Otherwise each component lies on a line."""
+        return self._order.paths.is_ring
+
+    def witness(self, graph_class: GraphClass) -> Witness | None:
+        """A minimal subgraph outside the class, or None if the graph is in it. O(1)."""
+        found = outside(self._order, _known_class(graph_class))
+        return None if found is None else self._holes.publish(found, [])
+
+    def neighbors(self, vertex: Hashable) -> list[Hashable]:
+        """In round order. O(d)."""
+        return [member.name for member in listing.neighbors_of(self._find(vertex))]
+
+    def components(self) -> list[list[Hashable]]:
+        """The vertices of each component, in order. O(n)."""
+        if self.is_ring:
+            return [list(self)]
+        return [listing.names_in(path[0].side.up_to(path[-1].side)) for path in self._order.paths.listed()]
+
+    def arcs(self) -> dict[Hashable, tuple[int, int]]:
+        """A proper model on the points 0 to 2n - 1 of a circle. An arc with end < start passes the last point. O(n)."""
+        sides = self._order.sides()
+        return listing.arcs_of(listing.names_in(sides), listing.reach_in(sides))
+
+    def export(self) -> State:
+        """O(n)."""
+        return state.export(self._order, self._limit)
+
+    @staticmethod
+    def restore(exported: State, *, proofs: bool = False) -> "DynamicGraph":
+        """The graph that was exported. Raises CorruptState for anything else. O(n)."""
+        graph = DynamicGraph(exported.limit, proofs=proofs)
+        state.restore(exported, graph._order, graph._vertices)
+        if outside(graph._order, graph._limit) is not None:
+            raise CorruptState(f"the order is that of a {graph.graph_class} graph, but the limit is {graph._limit}")
+        return graph
+
+    @staticmethod
+    def from_networkx(source: Any, limit: GraphClass = "pca") -> "DynamicGraph":
+        """Inserts every node of an undirected networkx graph. Raises Rejected if the graph is outside the class."""
+        if source.is_directed():
+            raise GraphError("the graph is directed; `to_undirected()` gives one that is not")
+        graph = DynamicGraph(limit)
+        for node in source:
+            if node in source[node]:
+                raise SelfLoop(node)
+            witness = graph.insert(node, source[node], ignore_unknown=True).witness
+            if witness is not None:
+                raise Rejected(witness)
+        return graph
+
+    def to_networkx(self) -> Any:
+        """A networkx.Graph with the nodes in round order, each with its `arc`. It needs the `networkx` extra."""
+        import networkx
+
+        _, names, reach, _ = self.export()
+        result: Any = networkx.Graph()
+        result.add_nodes_from([(name, {"arc": arc}) for name, arc in listing.arcs_of(names, reach).items()])
+        for index, name in enumerate(names):
+            result.add_edges_from([(name, names[(index + 1 + step) % len(names)]) for step in range(reach[index])])
+        return result
+
+    def __len__(self) -> int:
+        return len(self._vertices)
+
+    def __contains__(self, vertex: Hashable) -> bool:
+        return vertex in self._vertices
+
+    def __iter__(self) -> Iterator[Hashable]:
+        """The vertices in round order, as they stand now."""
+        return iter(listing.names_in(self._order.sides()))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickle, (self.export(), self._proofs)
+
+    def __repr__(self) -> str:
+        return f"<DynamicGraph of {len(self)} vertices, {self.graph_class}, held to {self._limit}>"
+
+    def _find(self, vertex: Hashable) -> Vertex:
+        member = self._vertices.get(vertex)
+        if member is None:
+            raise UnknownVertex(vertex)
+        return member
+
+    def _mark(self, near: Neighborhood, names: list[Hashable], ignore_unknown: bool) -> tuple[Hashable, ...]:
+        """Returns the names that were left out."""
+        vertices, own = self._vertices, near.vertex
+        unknown: dict[Hashable, None] | None = None
+        for name in names:
+            neighbor = vertices.get(name)
+            if neighbor is not None and neighbor is not own:
+                near.add(neighbor)
+            elif not ignore_unknown:
+                raise UnknownNeighbor(name)
+            elif unknown is None:
+                unknown = {name: None}
+            else:
+                unknown[name] = None
+        return _NOTHING if unknown is None else tuple(unknown)
+
+    def _set_edge(self, vertex: Hashable, neighbor: Hashable, is_wanted: bool) -> Result:
+        member, other = self._find(vertex), self._find(neighbor)
+        if member is other:
+            raise SelfLoop(vertex)
+        neighbors = listing.neighbors_of(member)
+        if (other in neighbors) == is_wanted:
+            return Result(None, _NOTHING, {} if self._proofs else None)
+        if is_wanted:
+            neighbors.append(other)
+        else:
+            neighbors.remove(other)
+        return self._move(member, neighbors, _NOTHING)
+
+    def _move(self, member: Vertex, neighbors: list[Vertex], ignored: tuple[Hashable, ...]) -> Result:
+        self._order.paths.build_levels()
+        self._begin(True)
+        removal.remove(self._order, member)
+        found = self._place(Neighborhood(self._order, member).only(neighbors), len(self._vertices) - 1)
+        return self._accept(member, ignored, True) if found is None else self._reject(found, ignored)
+
+    def _begin(self, may_be_undone: bool) -> None:
+        order = self._order
+        order.is_rearranged = False
+        if order.swaps:
+            order.swaps = []
+        if may_be_undone or self._holes.any_held():
+            order.journal.open()
+
+    def _place(self, near: Neighborhood, others: int) -> Forbidden | None:
+        found = insertion.insert(near, others)
+        if not self._is_narrow:
+            return found
+        return outside(self._order, self._limit) if found is None else narrow(found, self._limit)
+
+    def _accept(self, placed: Vertex | None, ignored: tuple[Hashable, ...], needs_obstruction: bool) -> Result:
+        order = self._order
+        if order.journal.is_open:
+            if self._holes.any_held():
+                self._holes.copy_out()
+            order.journal.close()
+        return Result(None, ignored, prove(order, placed, needs_obstruction) if self._proofs else None)
+
+    def _reject(self, found: Forbidden, ignored: tuple[Hashable, ...]) -> Result:
+        journal = self._order.journal
+        witness = self._holes.publish(found, journal.undo())
+        journal.close()
+        return Result(witness, ignored, None)
+
+
+def _known_class(name: GraphClass) -> GraphClass:
+    if name not in ("pig", "phca", "pca"):
+        raise UnknownClass(f"there is no class {name!r}; the classes are 'pig', 'phca' and 'pca'")
+    return name
+
+
+def _unpickle(exported: State, proofs: bool) -> DynamicGraph:
+    return DynamicGraph.restore(exported, proofs=proofs)

@@ -1,0 +1,65 @@
+"""Reading a representation out: a vertex's neighbours, the whole order, and a model of arcs."""
+
+from collections.abc import Hashable
+
+from arcstream_engine.blocks import Side, Vertex
+from arcstream_engine.representation import Representation
+
+
+def neighbors_of(vertex: Vertex) -> list[Vertex]:
+    """In round order. O(d)."""
+    side = vertex.block.forward
+    sides = side.far_left.up_to(side.far_right)
+    return [member for other in sides for member in other.members(other.block.size) if member is not vertex]
+
+
+def names_in(sides: list[Side]) -> list[Hashable]:
+    names = []
+    for side in sides:
+        member = side.first_member
+        for _ in range(side.block.size):
+            names.append(member.name)
+            member = side.member_after(member)
+    return names
+
+
+def reach_in(sides: list[Side]) -> list[int]:
+    """For each vertex of the whole order, how many of those after it are its neighbours. O(n)."""
+    reach: list[int] = []
+    if not sides:
+        return reach
+    far = sides[0]
+    count = far.block.size
+    for side in sides:
+        if count == 0:
+            far, count = side, side.block.size
+        while far is not side.far_right:
+            far = far.next
+            count += far.block.size
+        for _ in range(side.block.size):
+            count -= 1
+            reach.append(count)
+    return reach
+
+
+def stop_names(order: Representation) -> list[Hashable]:
+    """A vertex for each stop of the ring: a hole, or three that cover the circle."""
+    return [stop.side.block.head.name for stop in order.paths.listed()[0]]
+
+
+def arcs_of(names: list[Hashable], reach: list[int]) -> dict[Hashable, tuple[int, int]]:
+    """Each arc ends right after the start of the last one that it reaches. O(n)."""
+    n = len(names)
+    starts, ends = [0] * n, [0] * n
+    ending = 0
+    while ending > -n and ending - 1 + reach[ending - 1] >= 0:
+        ending -= 1
+    point = 0
+    for index in range(n):
+        starts[index] = point
+        point += 1
+        while ending <= index and ending + reach[ending] == index:
+            ends[ending] = point
+            point += 1
+            ending += 1
+    return {name: (starts[index], ends[index]) for index, name in enumerate(names)}

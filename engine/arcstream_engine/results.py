@@ -1,0 +1,33 @@
+"""What an update returns."""
+
+from collections.abc import Hashable
+from typing import Any, Final, final
+
+from arcstream_engine.witness import Witness
+
+
+@final
+class Result:
+    """True if the update was accepted. Otherwise nothing changed, and `witness` says why.
+
+    `ignored` lists the unknown neighbours that were left out. `proof` is there for an accepted update of a graph that
+    was made with `proofs=True`.
+    """
+
+    __slots__ = ("ignored", "proof", "witness")
+
+    def __init__(self, witness: Witness | None, ignored: tuple[Hashable, ...], proof: dict[str, Any] | None) -> None:
+        self.witness: Final = witness
+        self.ignored: Final = ignored
+        self.proof: Final = proof
+
+    @property
+    def accepted(self) -> bool:
+        return self.witness is None
+
+    def __bool__(self) -> bool:
+        return self.witness is None
+
+    def __repr__(self) -> str:
+        outcome = "accepted" if self.witness is None else f"rejected, {self.witness!r}"
+        return f"<Result {outcome}, ignored {self.ignored!r}>" if self.ignored else f"<Result {outcome}>"

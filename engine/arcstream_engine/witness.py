@@ -1,0 +1,45 @@
+"""Witnesses as callers see them. This module is never compiled: a compiled class takes no weak references."""
+
+from collections.abc import Callable, Hashable, Iterable
+from typing import Any, final
+
+
+@final
+class Witness:
+    """A minimal induced subgraph outside a class. Its `kind` and the order of its `vertices` fix every edge.
+
+    A hole that goes round the whole graph is copied out only when `vertices` is first read, or when the graph changes
+    while the witness is still held. So read it in the thread that updates the graph.
+    """
+
+    __slots__ = ("__weakref__", "_kind", "_vertices")
+
+    def __init__(self, kind: str, vertices: Iterable[Hashable] | Callable[[], Iterable[Hashable]]) -> None:
+        self._kind = kind
+        self._vertices = vertices if callable(vertices) else tuple(vertices)
+
+    @property
+    def kind(self) -> str:
+        return self._kind
+
+    @property
+    def vertices(self) -> tuple[Hashable, ...]:
+        return self.copy_out()
+
+    def copy_out(self) -> tuple[Hashable, ...]:
+        """Makes the witness independent of its graph. O(k) the first time."""
+        if not isinstance(self._vertices, tuple):
+            self._vertices = tuple(self._vertices())
+        return self._vertices
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Witness) and (self.kind, self.vertices) == (other.kind, other.vertices)
+
+    def __hash__(self) -> int:
+        return hash((self.kind, self.vertices))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Witness, (self.kind, self.vertices)
+
+    def __repr__(self) -> str:
+        return f"Witness({self.kind!r}, {self.vertices!r})"
