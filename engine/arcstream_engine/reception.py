@@ -145,12 +145,10 @@ def _bridge(order: Representation, new: Side, left: Side | None, right: Side | N
 def _reach(order: Representation, new: Side, left: Side, first: Side) -> None:
     """Makes the blocks from `first` to `left` reach the new one. Only those that stopped at `left` change."""
     order.aim(new.reverse, first.reverse.cell)
-    side = left
+    side = first
     while side.far is left.cell:
         order.aim(side, new.cell)
-        if side is first:
-            break
-        side = side.previous
+        side = side.next
 
 
 def _keep_triangle(near: Neighborhood, new: Side) -> None:

@@ -23,7 +23,7 @@ def remove(order: Representation, vertex: Vertex) -> None:
     hubs: list[Vertex] = []
     if was_covered and order.paths.is_ring:
         hubs.append(left.far_left.block.head)
-        if old_hub is not None and old_hub is not side:
+        if old_hub is not None and old_hub.block is not side.block:
             hubs.append(old_hub.block.head)
     if first is not side:
         compact(order, first.previous)
@@ -53,11 +53,10 @@ def _take_out(order: Representation, side: Side) -> None:
 
 
 def _unreach(order: Representation, side: Side) -> None:
-    left = side.previous
-    other = left
+    other = side.far_left
     while other is not side and other.far is side.cell:
-        order.aim(other, left.cell)
-        other = other.previous
+        order.aim(other, side.previous.cell)
+        other = other.next
 
 
 def _reroute(paths: Paths, stop: Stop, left: Side | None, right: Side | None) -> None:
@@ -86,7 +85,7 @@ def _reroute(paths: Paths, stop: Stop, left: Side | None, right: Side | None) ->
 
 
 def _find_long(window: list[Side], removed: Side) -> Side | None:
-    """Every cover of the circle has a block that the removed long block reached, and both its ends lie in the window."""
+    """Every cover has a block that the removed long block reached. Both ends of its triangle lie in the window."""
     rank = {side: index for index, side in enumerate(window)}
     for side in window[rank[removed] + 1 :]:
         if rank[side.far_right.far_right] >= rank[side.far_left]:

@@ -1,4 +1,4 @@
-"""The paper's `separate` and `compact`. Each costs the size of the part that moves, never that of the part that stays."""
+"""The paper's `separate` and `compact`. Each costs the size of the part that moves, not of the part that stays."""
 
 from arcstream_engine.blocks import Side
 from arcstream_engine.neighborhood import Neighborhood

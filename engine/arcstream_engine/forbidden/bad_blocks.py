@@ -114,7 +114,7 @@ def _reaches_as_far(near: Neighborhood, left: Side, middle: Side, right: Side) -
 def _across_the_seam(near: Neighborhood, left: Side, middle: Side, right: Side) -> Forbidden:
     """A seam lies between `left` and `middle`. A path of the complement leads from `left` towards `right`.
 
-    It is cut short at each stranger in the half of `left`, so that v closes an odd cycle, which `middle` is adjacent to.
+    It starts afresh at each stranger in the half of `left`. So v closes an odd cycle, and `middle` is its hub.
     """
     first = middle.far_left
     short_of_right = set(middle.up_to(right.previous))

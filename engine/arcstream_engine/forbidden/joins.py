@@ -30,7 +30,8 @@ def from_unjoinable(near: Neighborhood, others: list[Vertex]) -> Forbidden:
     """v stands in a co-connected order, at no seam. `others` are adjacent to all of that order but v.
 
     They are a stranger and, unless that is universal, a vertex that it is not adjacent to. Each of the four families in
-    the paper's lemma on joining is among them, the blocks at the ends of v's reach, and those beside v. O(d).
+    the paper's lemma on joining is among them, the blocks at the ends of v's reach, and those beside v. If v has
+    a twin, the witness may need that too. O(d).
     """
     side = near.vertex.block.forward
     sides = side.far_left.up_to(side.far_right)
@@ -40,6 +41,8 @@ def from_unjoinable(near: Neighborhood, others: list[Vertex]) -> Forbidden:
     blocks = [side.beyond_left, side.far_left, side.previous, side.next, side.far_right, side.beyond_right]
     blocks.append(side.next.beyond_right)
     members = [(block, block.block.head) for block in blocks if block is not side]
+    if side.block.size > 1:
+        members.append((side, near.vertex.next))
     cliques = Window(sides).edges(members)
     cliques += [[vertex, other] for _, vertex in members for other in others]
     return with_new_vertex(near, cliques)

@@ -94,7 +94,7 @@ def both_reach_further(near: Neighborhood, left: Side, middle: Side, right: Side
 
 
 def same_reach(near: Neighborhood, left: Side, middle: Side, right: Side) -> Forbidden:
-    """(d) left → right, with strangers, and the three reach equally far. They are no twins, so their left ends differ."""
+    """(d) left → right, with strangers, and the three reach equally far. Being no twins, they begin apart."""
     one, center, other = near.stranger_in(left), near.neighbor_in(middle), near.stranger_in(right)
     outer, inner, apart = left.far_left.block.head, middle.far_left.block.head, left.beyond_left
     cliques = [[one, center, other], [inner, one, center], [outer, inner, one]]

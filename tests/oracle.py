@@ -1,0 +1,171 @@
+"""Slow and plain truths about small graphs. A graph is a map from each vertex to the set of its neighbours.
+
+Nothing here is shared with the engine or the checker.
+"""
+
+from functools import cache
+from itertools import combinations
+
+CLASSES = ("pig", "phca", "pca")
+KINDS = {
+    "claw",
+    "net",
+    "tent",
+    "tent_plus_point",
+    "hole",
+    "hole_plus_point",
+    "wheel4",
+    "even_antihole",
+    "odd_antihole_plus_hub",
+    "co_h2",
+    "co_h3",
+    "co_h4",
+    "co_h5",
+}
+
+
+def pairs(text):
+    return {frozenset(map(int, pair)) for pair in text.split()}
+
+
+def cycle(length):
+    return {frozenset((index, (index + 1) % length)) for index in range(length)}
+
+
+def shape(kind, k):
+    """The edges of a witness of k vertices, and the classes outside which it is minimal."""
+
+    def all_but(missing):
+        return {frozenset(pair) for pair in combinations(range(k), 2)} - missing
+
+    tent = pairs("01 02 12 03 13 14 24 05 25")
+    antihole_classes = ("phca", "pca") if k == 6 else ("pca",)
+    match kind, k:
+        case "claw", 4:
+            return pairs("01 02 03"), CLASSES
+        case "net", 6:
+            return pairs("01 02 12 03 14 25"), CLASSES
+        case "tent", 6:
+            return tent, ("pig", "phca")
+        case "tent_plus_point", 7:
+            return tent, ("pca",)
+        case "hole", _ if k >= 4:
+            return cycle(k), ("pig",)
+        case "hole_plus_point", _ if k >= 5:
+            return cycle(k - 1), ("phca", "pca")
+        case "wheel4", 5:
+            return cycle(4) | pairs("04 14 24 34"), ("phca",)
+        case "even_antihole", _ if k >= 6 and k % 2 == 0:
+            return all_but(cycle(k)), antihole_classes
+        case "odd_antihole_plus_hub", _ if k >= 6 and k % 2 == 0:
+            return all_but(cycle(k - 1)), antihole_classes
+        case "co_h2", 7:
+            return all_but(cycle(6) | pairs("03 06")), ("pca",)
+        case "co_h3", 7:
+            return all_but(cycle(6) | pairs("03 06 36")), ("pca",)
+        case "co_h4", 7:
+            return all_but(cycle(4) | pairs("04 15 26")), ("pca",)
+        case "co_h5", 7:
+            return all_but(pairs("01 02 03 14 25 36")), ("pca",)
+    raise AssertionError(f"there is no {kind} on {k} vertices")
+
+
+def assert_witness(graph, witness, outside):
+    vertices = witness.vertices
+    assert len(set(vertices)) == len(vertices), witness
+    edges, classes = shape(witness.kind, len(vertices))
+    position = {vertex: index for index, vertex in enumerate(vertices)}
+    found = {frozenset((position[one], position[other])) for one in vertices for other in graph[one] & position.keys()}
+    assert found == edges, witness
+    assert outside in classes, witness
+
+
+def graph_of_arcs(arcs):
+    """Asserts that the arcs are proper, on the points 0 to 2n - 1."""
+    points = 2 * len(arcs)
+    assert sorted(point for arc in arcs.values() for point in arc) == list(range(points))
+    covered = {name: {(a + step) % points for step in range((b - a) % points + 1)} for name, (a, b) in arcs.items()}
+    assert not any(one < other for one in covered.values() for other in covered.values())
+    return {name: {other for other in arcs if other != name and covered[name] & covered[other]} for name in arcs}
+
+
+def graph_of_reach(reach):
+    n = len(reach)
+    graph = {vertex: set() for vertex in range(n)}
+    for vertex, count in enumerate(reach):
+        for step in range(1, count + 1):
+            graph[vertex].add((vertex + step) % n)
+            graph[(vertex + step) % n].add(vertex)
+    return graph
+
+
+def round_orders(n):
+    """Every model of n arcs in which none holds another and no two cover the circle, as lists of reaches."""
+
+    def extend(reach):
+        if len(reach) < n:
+            for count in range(max(reach[0], reach[-1] - 1) if reach else 0, n):
+                yield from extend([*reach, count])
+        elif reach[0] >= reach[-1] - 1 and all(c + reach[(i + c) % n] < n for i, c in enumerate(reach)):
+            yield reach
+
+    return extend([])
+
+
+def class_of_model(reach):
+    n = len(reach)
+    if 0 in reach:
+        return "pig"
+    for start in range(n):
+        point = start
+        for _ in range(3):
+            point += reach[point % n]
+        if point >= start + n:
+            return "pca"
+    return "phca"
+
+
+def canonical(graph):
+    """Equal for two graphs exactly if they are isomorphic."""
+
+    def refine(cells):
+        while True:
+            finer = []
+            for cell in cells:
+                groups = {}
+                for vertex in cell:
+                    groups.setdefault(tuple(len(graph[vertex] & other) for other in cells), set()).add(vertex)
+                finer += [groups[key] for key in sorted(groups)]
+            if len(finer) == len(cells):
+                return cells
+            cells = finer
+
+    def forms(cells):
+        cells = refine(cells)
+        for index, cell in enumerate(cells):
+            if len(cell) > 1:
+                tried = []
+                for vertex in cell:
+                    if not any(graph[vertex] - {twin} == graph[twin] - {vertex} for twin in tried):
+                        tried.append(vertex)
+                        yield from forms([*cells[:index], {vertex}, cell - {vertex}, *cells[index + 1 :]])
+                return
+        order = [vertex for (vertex,) in cells]
+        yield tuple(sum(1 << index for index, other in enumerate(order) if other in graph[vertex]) for vertex in order)
+
+    return min(forms([set(graph)])) if graph else ()
+
+
+@cache
+def narrowest(n):
+    """The class of each proper circular-arc graph on n vertices, by its canonical form."""
+    found = {}
+    for reach in round_orders(n):
+        form = canonical(graph_of_reach(reach))
+        found[form] = min(found.get(form, "pca"), class_of_model(reach), key=CLASSES.index)
+    return found
+
+
+def class_of(graph):
+    """None if the graph is not proper circular-arc."""
+    return narrowest(len(graph)).get(canonical(graph)) if graph else "pig"
