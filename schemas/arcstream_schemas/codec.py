@@ -4,10 +4,8 @@ msgspec moves between bytes and typed events. Bytes of unknown shape, which may 
 its MessagePack side is the `msgpack` package, which bounds depth and lengths whatever the state of the call stack.
 """
 
-import re
 import zlib
 from collections.abc import Callable
-from itertools import accumulate
 from typing import Any, Final, Generic, Literal, TypeVar
 
 import msgpack
@@ -27,9 +25,7 @@ ENCODERS: Final[dict[Encoding, Callable[[Any], bytes]]] = {
 MSGPACK_MAP_STARTS: Final = frozenset([*range(0x80, 0x90), 0xDE, 0xDF])
 DECODER_FAILURES: Final = (msgspec.DecodeError, ValueError, RecursionError)
 
-_JSON_STRING = re.compile(rb'"(?:[^"\\]++|\\.?)*+"?', re.DOTALL)
-_NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
-_DEPTH_STEP = dict(zip(b"[{]}", (1, 1, -1, -1), strict=True))
+_ALL_BUT_MARKS: Final = bytes(set(range(256)) - set(b'"[]{}'))
 
 
 class DecodeError(ValueError):
@@ -91,16 +87,28 @@ def _parse_msgpack(data: bytes) -> object:
 
 def _parse_json(data: bytes) -> object:
     # Depth is measured on the text: where a parser runs out of stack depends on its caller, and a verdict must not.
-    if data.count(b"[") + data.count(b"{") > MAX_NESTING:
-        brackets = _JSON_STRING.sub(b"", data).translate(None, _NOT_BRACKETS)
-        if any(depth > MAX_NESTING for depth in accumulate(map(_DEPTH_STEP.__getitem__, brackets))):
-            raise TooDeep
+    if data.count(b"[") + data.count(b"{") > MAX_NESTING and _text_nests_deeper(data, MAX_NESTING):
+        raise TooDeep
     try:
         return msgspec.json.decode(data)
     except UnicodeDecodeError:
         raise DecodeError("not valid JSON: a string is not UTF-8") from None
     except DECODER_FAILURES as error:
         raise DecodeError(f"not valid JSON: {str(error).removeprefix('JSON is malformed: ')}") from None
+
+
+def _text_nests_deeper(data: bytes, limit: int) -> bool:
+    """Counts the brackets outside strings, with no object for each string: a record may hold millions."""
+    marks = data.replace(b"\\\\", b"").replace(b'\\"', b"").translate(None, _ALL_BUT_MARKS).replace(b'""', b"")
+    depth, in_string = 0, False
+    for mark in marks.decode():
+        if mark == '"':
+            in_string = not in_string
+        elif not in_string:
+            depth += 1 if mark in "[{" else -1
+            if depth > limit:
+                return True
+    return False
 
 
 def nests_deeper(value: object, limit: int) -> bool:

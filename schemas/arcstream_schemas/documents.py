@@ -122,6 +122,8 @@ def _portable(schema: Any) -> Any:
     schema = {key: _portable(value) for key, value in schema.items() if key != "discriminator"}
     if "prefixItems" in schema:
         schema["items"] = schema.pop("prefixItems")[0]  # The only tuples are pairs of names.
+    if "minLength" in schema:
+        schema["type"] = ["string", "integer"]  # Only an update's names have a least length, and they may be integers.
     if schema.get("default") == "":
         del schema["default"]  # It stands for an absent `graph`, and is no valid name.
     return schema

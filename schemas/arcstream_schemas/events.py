@@ -17,7 +17,7 @@ UnknownNeighbors = Literal["ignore", "refuse"]
 Decision = Literal["accepted", "rejected", "invalid"]
 Op = Literal["insert", "remove", "replace", "add_edge", "remove_edge", "check", "create", "drop"]
 
-Name = Annotated[str, Meta(min_length=1, max_length=MAX_NAME_CHARS, extra_json_schema={"type": ["string", "integer"]})]
+Name = Annotated[str, Meta(min_length=1, max_length=MAX_NAME_CHARS)]
 Id = Annotated[str, Meta(max_length=MAX_NAME_CHARS)] | Annotated[int, Meta(ge=-(2**63), le=2**63 - 1)]
 Count = Annotated[int, Meta(ge=0)]
 

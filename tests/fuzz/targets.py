@@ -79,8 +79,8 @@ def snapshots(data):
         return
     (snapshot,) = take_checkpoint(processor.graphs, 0, 0)
     checker = Partition()
-    checker.restore("g", snapshot)
-    checker.check_snapshot("g", snapshot)
+    checker.restore(snapshot)
+    checker.check_snapshot(snapshot)
     for value in _updates(later):
         checker.check_verdict(read_update(None, value), decode_verdict(_decide(processor, value)))
 
@@ -97,10 +97,10 @@ def checker(data):
         partition.check_verdict(read_update(None, value), decode_verdict(_decide(processor, value)))
     if edits[:1] == b"s" and processor.graphs:
         (true,) = take_checkpoint(processor.graphs, 0, 0)
-        partition.check_snapshot("g", true)
+        partition.check_snapshot(true)
         with suppress(DecodeError, Refuted):
             claimed = codec.Decoder(Snapshot).decode(_edited(encode(true, "json"), edits[1:], b'"class"'))
-            partition.check_snapshot("g", claimed)
+            partition.check_snapshot(claimed)
             assert (_edges(claimed), claimed.graph_class) == (_edges(true), true.graph_class)
         return
     text = _decide(processor, last)
@@ -114,7 +114,7 @@ def checker(data):
     assert (claimed.verdict, claimed.graph_class) == (true.verdict, true.graph_class)
     assert (claimed.ignored or []) == (true.ignored or [])
     for snapshot in take_checkpoint(processor.graphs, 0, 0) if processor.graphs else ():
-        partition.check_snapshot("g", snapshot)
+        partition.check_snapshot(snapshot)
 
 
 TARGETS = {target.__name__: target for target in (readers, events, snapshots, checker)}
