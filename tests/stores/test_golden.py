@@ -5,9 +5,10 @@ from contextlib import closing
 from pathlib import Path
 
 from arcstream.cli.main import main
-from arcstream.recovery import recover
+from arcstream.recovery import decision, recover
 from arcstream.stores.embedded import EmbeddedStore
-from tests.logs import contents, insert, mixed, stored
+from arcstream_schemas.codec import decode_verdict
+from tests.logs import contents, decided, insert, mixed, stored
 
 GOLDEN = Path(__file__).with_name("golden-1.db")
 
@@ -32,3 +33,12 @@ def test_the_golden_store_is_restored_from_its_snapshots_continued_and_audited(t
     assert (log[: len(old_log)], snapshots[: len(old_snapshots)]) == (old_log, old_snapshots)
     assert len(snapshots) > len(old_snapshots) > 0
     assert main(["audit", "--store", str(path)]) == 0
+
+
+def test_the_golden_updates_still_lead_to_the_recorded_decisions(tmp_path):
+    """Witnesses and orders are left out: a release may pick others."""
+    with closing(EmbeddedStore(shutil.copy(GOLDEN, tmp_path / "log.db"))) as store:
+        recorded = [*map(decode_verdict, store.verdicts(0))]
+        again = decided([record.value for record in store.updates(0)])
+    assert {verdict.verdict for verdict in recorded} == {"accepted", "rejected", "invalid"}
+    assert [*map(decision, again)] == [*map(decision, recorded)]
