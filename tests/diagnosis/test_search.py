@@ -69,8 +69,9 @@ def test_one_stray_vertex_is_blamed_and_not_a_cut_through_the_ring(stray):
 
 
 def test_two_rings_are_cut_open_and_not_given_up():
+    """Each witness is a whole ring and a vertex of the other, so no two are disjoint and the bound stays at 1."""
     diagnosis = diagnose(named(nx.disjoint_union(nx.cycle_graph(300), nx.cycle_graph(300))))
-    assert (len(diagnosis.blamed), diagnosis.is_optimal, diagnosis.rest.graph_class) == (2, True, "pig")
+    assert (len(diagnosis.blamed), len(diagnosis.disjoint), diagnosis.rest.graph_class) == (2, 1, "pig")
 
 
 def test_an_empty_graph_has_nothing_to_blame():

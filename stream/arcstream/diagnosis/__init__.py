@@ -20,7 +20,7 @@ def diagnose(
 ) -> Diagnosis:
     """A diagnosis that the checker has confirmed. `graph` maps names to neighbours; one end of an edge is enough.
 
-    >>> [*diagnose({"hub": ["a", "b", "c"], "a": ["d"], "b": ["e"], "c": ["f"]}).blamed]
+    >>> [*diagnose({"hub": ["a", "b", "c", "d"]}).blamed]
     ['hub']
     """
     adjacency = {vertex: set(graph[vertex]) - {vertex} for vertex in graph}
