@@ -62,7 +62,7 @@ class Summary:
         for name, graph, _ in graphs[:_LISTED_GRAPHS]:
             yield f"{name}: {describe_graph(graph)}"
         if len(graphs) > _LISTED_GRAPHS:
-            classes = Counter(graph.graph_class for _, graph, _ in graphs[_LISTED_GRAPHS:])
+            classes: Counter[str] = Counter(graph.graph_class for _, graph, _ in graphs[_LISTED_GRAPHS:])
             tally = ", ".join(f"{classes[name]:,} {name}" for name in CLASS_NAMES if name in classes)
             yield f"and {count(len(graphs) - _LISTED_GRAPHS, 'more graph')}: {tally}"
         several = len(self._keys.keys() - {None}) > 1

@@ -52,8 +52,9 @@ def test_the_summary_says_what_to_remove_and_that_it_is_optimal(arcstream):
     assert all(f"\n  {name} " in out for name in CHIMERAS)
 
 
-def test_it_does_not_say_optimal_when_the_numbers_differ(arcstream):
-    out = arcstream("diagnose", MITO, "--min-overlap", 300, "--class", "pig").out
+def test_it_does_not_say_optimal_when_the_numbers_differ(arcstream, tmp_path):
+    """The Petersen graph has room for two disjoint witnesses, and more than two vertices must go."""
+    out = arcstream("diagnose", saved(tmp_path, "IheA@GUAo\n"), "--format", "graph6").out
     assert "the fewest is from" in out
     assert "optimal" not in out
 

@@ -72,7 +72,7 @@ def test_names_cannot_steer_a_terminal(call, tmp_path):
     text = call("run", "u.jsonl", "--store", "log.db").out + call("show", name, "--store", "log.db").out
     text += call("replay", "--store", "log.db", "--without", "a").out
     assert all(line.isprintable() for line in text.split("\n"))
-    assert text.count(r"\x1b[2J") >= 6
+    assert (text.count(r"\x1b[2J"), text.count(r"\u001b[2J")) == (5, 1)
 
 
 @pytest.mark.parametrize(

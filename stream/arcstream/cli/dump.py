@@ -58,14 +58,14 @@ def _partitions(store: Store, partition: int | None, graph: bytes | None) -> ran
 
 def _lines(store: Store, topic: str, partition: int) -> Iterator[bytes]:
     if topic == "updates":
-        return map(_update_line, store.updates(partition))
+        return (_update_line(record, partition, store.partitions) for record in store.updates(partition))
     read = store.verdicts if topic == "verdicts" else store.snapshots if topic == "snapshots" else store.audits
     return map(_line, read(partition))
 
 
-def _update_line(record: Record) -> bytes:
+def _update_line(record: Record, partition: int, partitions: int) -> bytes:
     """A line that `run` reads as the same update, or as one that is invalid too."""
-    update = read_update(record.key, record.value)
+    update = read_update(record.key, record.value, partition, partitions)
     if not isinstance(update, Invalid):
         try:
             return encode(update, "json")
