@@ -83,6 +83,10 @@ def _reaches_as_far(near: Neighborhood, left: Side, middle: Side, right: Side) -
     So the first block to reach `middle` does not reach `right`.
     """
     first, last = middle.far_left, middle.far_right
+    if lies_in(last.far_right, left, middle):
+        return two_in_triangle(near, right, last, left)
+    if not near.fills(last):
+        return claw_at(near, middle, left, last)
     is_long = False
     side = last
     while side is not last.far_right:
@@ -91,11 +95,7 @@ def _reaches_as_far(near: Neighborhood, left: Side, middle: Side, right: Side) -
         if not near.fills(side):
             if is_long and not lies_in(side.far_right, middle, right.previous):
                 return two_in_triangle(near, right, last, side)
-            if near.touches(last):
-                return claw_at(near, last, right, side)
-            return claw_at(near, middle, left, last)
-    if not near.fills(last):
-        return claw_at(near, middle, left, last)
+            return claw_at(near, last, right, side)
     one, center, other = near.stranger_in(left), near.neighbor_in(middle), near.stranger_in(right)
     cliques = [[first.block.head, one, center], [one, center, other], [center, other, last.block.head]]
     if not is_long:
