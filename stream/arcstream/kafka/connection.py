@@ -8,8 +8,10 @@ from typing import Any, TypeVar
 from kafka import KafkaAdminClient, KafkaConsumer, errors
 from kafka.net.manager import KafkaConnectionManager
 from kafka.net.selector import NetworkSelector
+from kafka.protocol.metadata import MetadataRequest
 
 from arcstream.errors import StoreError
+from arcstream.kafka.batches import unpack_quickly
 from arcstream.kafka.settings import Cluster
 
 T = TypeVar("T")
@@ -104,6 +106,7 @@ class Connection:
         except IndexError:
             with explained(self.cluster, "connect"):
                 consumer = KafkaConsumer(**consumer_options(self.cluster), fetch_max_wait_ms=fetch_wait_ms)
+            unpack_quickly(consumer)
         sound = True
         try:
             yield consumer
@@ -131,7 +134,15 @@ def probe(cluster: Cluster) -> None:
 
     async def connect(node_id: str) -> None:
         connection = manager.get_connection(node_id, _PROBE_TIMEOUT_MS, refresh_metadata_on_err=False)
-        await manager.wait_for(connection.init_future, _PROBE_TIMEOUT_MS)
+        try:
+            await manager.wait_for(connection.init_future, _PROBE_TIMEOUT_MS)
+        except errors.KafkaConnectionError as error:
+            # A broker hangs up as it refuses a login, and the client drops an answer that arrives with the hang-up.
+            if cluster.security.mechanism and connection.broker_version_data:
+                raise errors.SaslAuthenticationFailedError from error
+            raise
+        # A listener that wants a login says nothing of it until the first real request.
+        await connection.send_request(MetadataRequest(topics=[], allow_auto_topic_creation=False), _PROBE_TIMEOUT_MS)
 
     failures = []
     try:
@@ -154,7 +165,8 @@ def _diagnosis(cluster: Cluster, server: str, error: Exception) -> StoreError:
         return StoreError(f"{server} does not offer SASL {security.mechanism}. Check sasl.mechanism and the port.")
     if isinstance(error, errors.SaslAuthenticationFailedError):
         return StoreError(
-            f"{server} refused the password of user {security.username!r}. Check sasl.username and sasl.password."
+            f"{server} refused the password of user {security.username!r}. "
+            "Check sasl.username, sasl.password and sasl.mechanism."
         )
     if "mismatch" in said:
         return StoreError(f"the certificate of {server} is for another host name. Connect by a name that it lists.")

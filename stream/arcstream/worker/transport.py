@@ -5,8 +5,8 @@ nothing and a full owner is simply not fetched. And a whole fetch is one event, 
 """
 
 import asyncio
-from collections.abc import AsyncIterator, Callable, Mapping
-from contextlib import suppress
+from collections.abc import AsyncIterator, Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import Any, cast
 
@@ -14,6 +14,7 @@ from aiokafka import AIOKafkaConsumer, TopicPartition, errors
 from aiokafka.coordinator.assignors.sticky.sticky_assignor import StickyPartitionAssignor
 from faust.transport.drivers import aiokafka as stock
 from faust.types import TP, AppT, ConsumerMessage, Message
+from mode import Service
 from mode.threads import WorkerThread
 
 from arcstream.errors import StoreError
@@ -26,6 +27,7 @@ from arcstream_schemas.records import Record
 _FETCH_RECORDS = 50_000
 _FETCH_WAIT_S = 0.1
 """Also the longest that a partition waits for its next fetch after its owner has made room."""
+_GROUP_CHECK_S = 0.5
 
 
 @dataclass
@@ -62,6 +64,14 @@ class _Consumer(stock.Consumer):
                 yield place, self._event(place, fetch)
                 with suppress(TimeoutError):  # A rebalance empties the agent's queue. The owners then ask again.
                     await asyncio.wait_for(fetch.taken.wait(), timeout)
+
+    @Service.task
+    async def _watch_group(self) -> None:
+        """Faust fetches nothing until it has joined, so no fetch would ever report that the group refuses it."""
+        thread = cast(_ConsumerThread, self._thread)
+        while not self.should_stop:
+            await thread.call_thread(thread.check_group)
+            await self.sleep(_GROUP_CHECK_S)
 
     def _event(self, place: TP, fetch: Any) -> Message:
         return ConsumerMessage(
@@ -118,22 +128,33 @@ class _ConsumerThread(stock.AIOKafkaConsumerThread):
         )
 
     async def fetch(self, wanted: dict[int, int | None]) -> list[Delivery]:
+        with self._explained():
+            try:
+                return await self._fetch(self._ensure_consumer(), wanted)
+            except errors.OffsetOutOfRangeError as error:
+                [(place, offset)] = error.args[0].items()
+                if wanted.get(place.partition) == offset:
+                    raise records_lost(place.topic, place.partition, offset) from None
+        return []
+
+    async def check_group(self) -> None:
+        with self._explained():
+            self._ensure_consumer()._coordinator.check_errors()
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        """Turns the client's lasting errors into StoreErrors, and drops those that pass."""
         try:
-            return await self._fetch(self._ensure_consumer(), wanted)
+            yield
         except (errors.TopicAuthorizationFailedError, errors.GroupAuthorizationFailedError) as error:
             cluster = self._cluster
             action = f"read {cluster.topic('updates')} in group {cluster.group('workers')}"
             raise not_authorized(cluster, action) from error
         except errors.InvalidSessionTimeoutError as error:
             raise StoreError("the broker refuses this session.timeout.ms. Choose one within its limits.") from error
-        except errors.OffsetOutOfRangeError as error:
-            [(place, offset)] = error.args[0].items()
-            if wanted.get(place.partition) == offset:
-                raise records_lost(place.topic, place.partition, offset) from None
         except errors.KafkaError as error:
             if not error.retriable and not isinstance(error, errors.NoOffsetForPartitionError):
                 raise StoreError(f"cannot read {self._cluster.topic('updates')}: {error}") from error
-        return []
 
     async def _fetch(self, consumer: Any, wanted: dict[int, int | None]) -> list[Delivery]:
         subscription = consumer._subscription
@@ -142,7 +163,6 @@ class _ConsumerThread(stock.AIOKafkaConsumerThread):
         if assignment and not subscription.reassignment_in_progress:
             starts = {place: start for place in assignment.tps if (start := wanted.get(place.partition)) is not None}
         if not starts:
-            consumer._coordinator.check_errors()
             with subscription.fetch_context():  # Or the client would take this worker for stuck, and leave the group.
                 await asyncio.sleep(_FETCH_WAIT_S)
             return []
