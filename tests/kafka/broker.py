@@ -10,12 +10,16 @@ import subprocess
 import tempfile
 import time
 import uuid
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
+from typing import Any, Self, TypeVar
 
 from kafka import KafkaAdminClient
 from kafka.errors import KafkaError
 
 from tests.kafka import compose
+
+T = TypeVar("T")
 
 POM = Path(__file__).with_name("pom.xml")
 
@@ -39,17 +43,17 @@ class NoBroker(Exception):
 class Broker:
     """A running broker."""
 
-    def __init__(self, address):
+    def __init__(self, address: str) -> None:
         self.address = address
 
-    def new_store(self):
+    def new_store(self) -> str:
         """The URL of a store that nobody has used."""
         return f"kafka://{self.address}/test-{uuid.uuid4().hex[:12]}"
 
-    def admin(self):
+    def admin(self) -> Any:
         return KafkaAdminClient(bootstrap_servers=self.address, bootstrap_timeout_ms=5000)
 
-    def answers(self):
+    def answers(self) -> bool:
         try:
             host, port = self.address.rsplit(":", 1)
             socket.create_connection((host, int(port)), timeout=1).close()
@@ -62,7 +66,7 @@ class Broker:
 class LocalBroker(Broker):
     """Kafka's jars on Java, with the compose file's settings moved to loopback. It can be killed and started again."""
 
-    def __init__(self, overrides=QUICK):
+    def __init__(self, overrides: Mapping[str, str] = QUICK) -> None:
         jars()
         self.folder = Path(tempfile.mkdtemp(prefix="arcstream-broker-"))
         old = compose.HOST_PORT, compose.SERVICES_PORT, compose.CONTROLLER_PORT
@@ -71,9 +75,9 @@ class LocalBroker(Broker):
         self.properties = {name: compose.on_loopback(v, self.ports) for name, v in compose.broker_properties().items()}
         self.properties |= {"log.dirs": str(self.folder / "data"), **overrides}
         self._file = self.folder / "server.properties"
-        self._process = None
+        self._process: subprocess.Popen[bytes] | None = None
 
-    def __enter__(self):
+    def __enter__(self) -> Self:
         try:
             self._file.write_text("".join(f"{name}={value}\n" for name, value in self.properties.items()))
             cluster_id = compose.KAFKA_ENVIRONMENT["CLUSTER_ID"]
@@ -84,11 +88,11 @@ class LocalBroker(Broker):
             raise
         return self
 
-    def __exit__(self, *_):
+    def __exit__(self, *_: object) -> None:
         self.kill()
         shutil.rmtree(self.folder)
 
-    def start(self):
+    def start(self) -> None:
         log = self.folder / "broker.log"
         with log.open("ab") as output:
             self._process = subprocess.Popen(java("kafka.Kafka", self._file), stdout=output, stderr=output)
@@ -98,14 +102,14 @@ class LocalBroker(Broker):
                 raise RuntimeError(f"the broker did not start:\n{log.read_text()[-4000:]}")
             time.sleep(0.2)
 
-    def kill(self):
+    def kill(self) -> None:
         if self._process:
             self._process.kill()
             self._process.wait()
 
 
 @contextlib.contextmanager
-def any_broker():
+def any_broker() -> Iterator[Broker]:
     """The first to be had: the address in ARCSTREAM_TEST_KAFKA, a container, or Kafka's jars on Java."""
     if address := os.environ.get("ARCSTREAM_TEST_KAFKA"):
         yield Broker(address)
@@ -114,20 +118,20 @@ def any_broker():
             yield broker
 
 
-def _docker_answers():
+def _docker_answers() -> bool:
     sockets = Path("/var/run/docker.sock"), Path.home() / ".docker/run/docker.sock"
     if not os.environ.get("DOCKER_HOST") and not any(path.exists() for path in sockets):
         return False
     import docker
 
     try:
-        return docker.from_env(timeout=5).ping()
+        return bool(docker.from_env(timeout=5).ping())
     except (docker.errors.DockerException, OSError):
         return False
 
 
 @contextlib.contextmanager
-def _container_broker():
+def _container_broker() -> Iterator[Broker]:
     # KafkaContainer expects Confluent's image, so Apache's runs as a plain container.
     from testcontainers.core.container import DockerContainer
 
@@ -135,13 +139,14 @@ def _container_broker():
     settings = compose.KAFKA_ENVIRONMENT | {f"KAFKA_{name.upper().replace('.', '_')}": v for name, v in QUICK.items()}
     settings["KAFKA_ADVERTISED_LISTENERS"] = f"HOST://127.0.0.1:{port},SERVICES://kafka:{compose.SERVICES_PORT}"
     container = DockerContainer(compose.KAFKA_IMAGE).with_kwargs(hostname="kafka").with_envs(**settings)
-    with container.with_bind_ports(compose.HOST_PORT, ("127.0.0.1", port)):
+    loopback: Any = ("127.0.0.1", port)  # Handed on to the Docker client, which takes an address as well as a port.
+    with container.with_bind_ports(compose.HOST_PORT, loopback):
         broker = Broker(f"127.0.0.1:{port}")
         wait_until(broker.answers, "the broker's container to answer", timeout_s=180)
         yield broker
 
 
-def jars():
+def jars() -> Path:
     """The folder of Kafka's jars, fetched by Maven once for each content of pom.xml."""
     version = shutil.which("java") and subprocess.run(["java", "-version"], capture_output=True, text=True).stderr
     major = re.search(r'version "(\d+)', version or "")
@@ -164,12 +169,13 @@ def jars():
     return folder
 
 
-def java(main_class, *arguments):
-    options = ["-Xmx1g", "-XX:+UseSerialGC", "-Dorg.slf4j.simpleLogger.defaultLogLevel=warn"]
+def java(main_class: str, *arguments: object) -> list[str]:
+    # Over a life of minutes, the optimising compiler takes more of the cores than it gives back.
+    options = ["-Xmx1g", "-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1", "-Dorg.slf4j.simpleLogger.defaultLogLevel=warn"]
     return ["java", *options, "-cp", f"{jars()}/*", main_class, *map(str, arguments)]
 
 
-def kafka_tool(main_class, *arguments, typed=""):
+def kafka_tool(main_class: str, *arguments: object, typed: str = "") -> str:
     """Runs one of Kafka's own command-line tools, and returns what it printed."""
     done = subprocess.run(java(main_class, *arguments), input=typed, capture_output=True, text=True, timeout=120)
     if done.returncode:
@@ -177,20 +183,20 @@ def kafka_tool(main_class, *arguments, typed=""):
     return done.stdout
 
 
-_handed_out = set()
+_handed_out: set[int] = set()
 
 
-def free_port():
+def free_port() -> int:
     while True:
         with socket.socket() as probe:
             probe.bind(("127.0.0.1", 0))
-            port = probe.getsockname()[1]
+            port: int = probe.getsockname()[1]
         if port not in _handed_out:
             _handed_out.add(port)
             return port
 
 
-def wait_until(condition, what, timeout_s=90):
+def wait_until(condition: Callable[[], T], what: str, timeout_s: float = 90) -> T:
     """Returns the first true value of `condition()`."""
     deadline = time.monotonic() + timeout_s
     while not (value := condition()):

@@ -12,7 +12,7 @@ KAFKA_ENVIRONMENT = {name: str(value) for name, value in SERVICES["kafka"]["envi
 HOST_PORT, SERVICES_PORT, CONTROLLER_PORT, METRICS_PORT = 9092, 19092, 9093, 9464
 
 
-def broker_properties():
+def broker_properties() -> dict[str, str]:
     """The broker's settings, named as the image names them from its environment."""
     return {
         name.removeprefix("KAFKA_").lower().replace("_", "."): value
@@ -21,6 +21,6 @@ def broker_properties():
     }
 
 
-def on_loopback(text, ports):
+def on_loopback(text: str, ports: dict[int, int]) -> str:
     """Moves each address in `text` from the compose network to loopback, by a map from old ports to new ones."""
     return re.sub(r"(?<=[/@])[\w.]*:(\d+)|^[\w.]+:(\d+)$", lambda m: f"127.0.0.1:{ports[int(m[1] or m[2])]}", text)

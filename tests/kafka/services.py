@@ -9,6 +9,8 @@ import sys
 import tempfile
 import urllib.error
 import urllib.request
+from collections.abc import Iterable, Iterator
+from typing import Any, Self
 
 from prometheus_client.parser import text_string_to_metric_families
 
@@ -18,15 +20,19 @@ ARCSTREAM = [sys.executable, "-c", "import sys; from arcstream.cli.main import m
 SESSION_TIMEOUT_S = 4
 
 
-def arcstream(*arguments, typed=None, env=None, status=0):
+def arcstream(
+    *arguments: object, typed: str | None = None, env: dict[str, str] | None = None, status: int = 0
+) -> subprocess.CompletedProcess[str]:
     """Runs a command to its end, and checks its exit status."""
     command = [*ARCSTREAM, *map(str, arguments)]
-    done = subprocess.run(command, input=typed, env=os.environ | (env or {}), capture_output=True, text=True)
+    done = subprocess.run(
+        command, input=typed, env=os.environ | (env or {}), capture_output=True, text=True, timeout=600
+    )
     assert done.returncode == status, f"arcstream {arguments[0]} exited {done.returncode}:\n{done.stderr}{done.stdout}"
     return done
 
 
-def send(store, updates, *options, **how):
+def send(store: str, updates: Iterable[object], *options: object, **how: Any) -> subprocess.CompletedProcess[str]:
     lines = "".join(json.dumps(update) + "\n" for update in updates)
     return arcstream("send", "-", "--store", store, *options, typed=lines, **how)
 
@@ -34,7 +40,7 @@ def send(store, updates, *options, **how):
 class Service:
     """A worker or an auditor in the background, with its monitoring on a free port."""
 
-    def __init__(self, *arguments, env=None, port=None):
+    def __init__(self, *arguments: object, env: dict[str, str] | None = None, port: int | None = None) -> None:
         self.port = port or free_port()
         monitoring = [] if port else ["--metrics", self.port]
         self._log = tempfile.NamedTemporaryFile()  # noqa: SIM115 (closed in __exit__)
@@ -42,21 +48,21 @@ class Service:
         command = [*ARCSTREAM, *map(str, [*arguments, *monitoring])]
         self.process = subprocess.Popen(command, env=env, stdout=self._log, stderr=self._log)
 
-    def __enter__(self):
+    def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, failure, *_):
+    def __exit__(self, failure: object, *_: object) -> None:
         self.kill()
         if failure:
             print(f"--- log of process {self.process.pid}\n{self.log}", file=sys.stderr)
         self._log.close()
 
     @property
-    def log(self):
+    def log(self) -> str:
         with open(self._log.name) as text:
             return text.read()
 
-    def get(self, path):
+    def get(self, path: str) -> tuple[int | None, str]:
         """The HTTP status and body, or (None, "") while nothing listens."""
         try:
             with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(
@@ -69,33 +75,36 @@ class Service:
         except OSError:
             return None, ""
 
-    def metric(self, name, **labels):
-        """The sum of the samples with this name and these labels."""
+    def metrics(self, *names: str, **labels: str) -> list[float]:
+        """For each name, the sum of its samples with these labels, all from one scrape."""
         samples = [s for family in text_string_to_metric_families(self.get("/metrics")[1]) for s in family.samples]
-        return sum(s.value for s in samples if s.name == name and labels.items() <= s.labels.items())
+        return [sum(s.value for s in samples if s.name == n and labels.items() <= s.labels.items()) for n in names]
 
-    def wait_ready(self):
-        def ready():
+    def metric(self, name: str, **labels: str) -> float:
+        return self.metrics(name, **labels)[0]
+
+    def wait_ready(self) -> Self:
+        def ready() -> bool:
             assert self.process.poll() is None, f"exited {self.process.returncode}:\n{self.log}"
             return self.get("/ready")[0] == 200
 
         wait_until(ready, "readiness")
         return self
 
-    def wait_exit(self):
+    def wait_exit(self) -> int:
         return self.process.wait(timeout=90)
 
-    def stop(self):
+    def stop(self) -> int:
         """Sends SIGTERM, and returns the exit status."""
         self.process.terminate()
         return self.wait_exit()
 
-    def kill(self):
+    def kill(self) -> None:
         self.process.kill()
         self.process.wait()
 
     @contextlib.contextmanager
-    def paused(self):
+    def paused(self) -> Iterator[None]:
         self.process.send_signal(signal.SIGSTOP)
         try:
             yield

@@ -9,7 +9,7 @@ from kafka import TopicPartition
 from kafka.structs import OffsetAndMetadata
 
 from arcstream.kafka.reader import Reader
-from arcstream.recovery import recover
+from arcstream.recovery import decision, recover
 from arcstream.workloads import generate
 from arcstream_schemas.codec import decode_snapshot, decode_verdict, encode, parse
 from arcstream_schemas.routing import partition_for
@@ -240,6 +240,23 @@ def test_a_changed_partition_count_stops_a_worker_and_keeps_the_next_from_starti
         assert running.wait_exit() == 2
         for line in running.log.splitlines()[-1], last_error(store):
             assert re.search(r"error .* has 2 partitions, but the store was made with 1.* new prefix", line)
+
+
+def test_a_copy_to_more_partitions_gets_the_same_decisions(broker):
+    def decisions(store):
+        work_off(store)
+        verdicts = [verdict for verdict in all_verdicts(store) if verdict.verdict != "invalid"]
+        return sorted(map(decision, verdicts), key=lambda decided: decided[0])
+
+    with opened(broker.new_store(), partitions=2) as old:
+        old_home = partition_for(b"g", 2)
+        old.append(entries(generate("mixed", 30, graphs=6, updates=100)))
+        write(old, "updates", (1 - old_home, b"g", insert("misrouted")), (old_home, b"g", b"garbage"))
+        url, dumped = broker.new_store(), arcstream("dump", "updates", "--store", old.cluster.url).stdout
+        arcstream("send", "-", "--store", url, "--partitions", 5, typed=dumped)
+        with opened(url) as new:
+            assert decisions(new) == decisions(old)
+            assert (new.partitions, len(all_verdicts(new))) == (5, 602)
 
 
 def test_updates_lost_to_retention_stop_the_worker(kafka_url):
