@@ -47,6 +47,14 @@ def test_a_read_with_only_short_overlaps_or_none_stays_as_an_isolated_vertex(rea
     unmapped = "d\t900\t0\t0\t*\t*\t0\t0\t0\t0\t0\t0\n"
     assert read(AB + BC + unmapped, min_overlap=300).graph == graph("a-b b-c d")
     assert read(AB + BC + unmapped, min_overlap=301).graph == graph("a-b c d")
+    assert "2 vertices have no edge: c and d" in read(AB + BC + unmapped, min_overlap=301).notes
+
+
+def test_a_read_that_overlaps_only_reads_that_are_set_aside_is_reported_as_isolated(read):
+    inside = row(("s", 400, 0, 400), ("b", 1000, 100, 500))
+    found = read(row(("s", 400, 0, 300), ("c", 1000, 700, 1000)) + AB + inside)
+    assert found.graph == graph("a-b c")
+    assert "1 vertex has no edge: c." in found.notes
 
 
 @pytest.mark.parametrize(

@@ -161,6 +161,7 @@ def test_a_damaged_table_is_refused_with_its_cause(read, content, message):
         "from,to,weight\na,b,0.5\nb,c,5e-1\nc,d,1.250\nd,e,.49\n",
         "Weight;To;From\n0,5;b;a\n0,50;c;b\n1,250;d;c\n0,49;e;d\n",
         'from,to,cost\na,b,"1,000.5"\nb,c,1\nc,d,2\nd,e,-3\n',
+        "from;to;weight\na;b;1\u00a0250,5\nb;c;2\u202f000\nc;d;0,5\nd;e;0,49\n",
         "x;a;b;c;d;e\na;1\nb;0,5;1\nc;0,1;0,7;1\nd;0;0,2;0,9;1\ne;0;0;0,3;0,49;1\n",
     ],
 )

@@ -44,9 +44,12 @@ class FileGraph:
             self._earlier[one].add(other)
 
     def isolated(self) -> list[str]:
-        """The names of the vertices that have no edge."""
-        joined = set[int]().union(*self._earlier)
-        return [name for at, name in enumerate(self.names) if not self._earlier[at] and at not in joined]
+        """The names of the vertices that will be inserted and have no edge to another such."""
+        joined: set[int] = set()
+        for at, earlier in enumerate(self._earlier):
+            if at not in self.set_aside and not earlier <= self.set_aside:
+                joined.update(earlier, [at])
+        return [name for at, name in enumerate(self.names) if at not in joined and at not in self.set_aside]
 
     def inserts(self, by_name: bool) -> Iterator[tuple[int, str, list[str]]]:
         """Each vertex's first line, its name, and its neighbours among the vertices before it."""

@@ -18,7 +18,7 @@ from arcstream.readers.shapes import read_shape
 from arcstream.readers.source import Source
 from arcstream.readers.table import read_table
 from arcstream.readers.updates import Batch, batched, read_json, read_json_lines
-from arcstream.reports.words import printable
+from arcstream.reports.words import count, listing, printable
 from arcstream_schemas.events import Create, GraphClass, Insert
 
 _UPDATE_FORMATS = ("jsonl", "json")
@@ -85,6 +85,8 @@ class Input:
             graph = read_paf(lines, self._options, self.notes)
         else:
             family, graph = read_shape(read_table(lines, self._options), self._options, suffix, self.notes)
+        if isolated := graph.isolated():
+            self.notes.append(f"{count(len(isolated), 'vertex has', 'vertices have')} no edge: {listing(isolated)}.")
         if not graph.names:
             # An empty file is an empty graph in every format, so no option is out of place.
             self._options = ReadOptions(graph=self._options.graph, graph_class=self._options.graph_class)

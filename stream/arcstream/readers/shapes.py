@@ -41,8 +41,6 @@ def read_shape(table: Table, options: ReadOptions, suffix: str, notes: list[str]
         table = replace(table, rows=[row for row in table.rows[at + 1 :] if row.cells != header.cells])
     shape = options.format or _shape(table, header, options, suffix)
     graph = read_adjacency(table, header) if shape == "adjacency" else read_edges(table, header, options, notes)
-    if isolated := graph.isolated():
-        notes.append(f"{count(len(isolated), 'vertex has', 'vertices have')} no edge: {listing(isolated)}.")
     if look_alikes := _look_alikes(graph.names):
         notes.append(f"These differ only in case, width or a last stop, and were kept apart: {listing(look_alikes)}.")
     return shape, graph

@@ -7,11 +7,16 @@ from arcstream.readers.options import ReadOptions, Unreadable
 from arcstream.reports.words import quoted
 
 _FORM = r"[-+]?(([1-9]\d{{0,2}}({group}\d{{3}})+|\d++)({mark}\d*+)?|{mark}\d++)([eE][-+]?\d++)?"
+# Spreadsheets group digits with these. A plain space would make "1 250" one number, where it may be two neighbours.
+_FIXED_SPACES = "\u00a0\u202f"
 _FORMS = {
-    "point": re.compile(_FORM.format(mark=r"\.", group=",")),
-    "comma": re.compile(_FORM.format(mark=",", group=r"\.")),
+    "point": re.compile(_FORM.format(mark=r"\.", group=f"[,{_FIXED_SPACES}]")),
+    "comma": re.compile(_FORM.format(mark=",", group=f"[.{_FIXED_SPACES}]")),
 }
-_TO_PYTHON = {"point": str.maketrans("", "", ","), "comma": str.maketrans(",", ".", ".")}
+_TO_PYTHON = {
+    "point": str.maketrans("", "", f",{_FIXED_SPACES}"),
+    "comma": str.maketrans(",", ".", f".{_FIXED_SPACES}"),
+}
 
 
 def is_number(cell: str) -> bool:
