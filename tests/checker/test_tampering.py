@@ -14,8 +14,8 @@ from tests.checker import small
 from tests.checker.logs import random_log, sealed
 from tests.checker.shapes import KINDS, is_witness
 
-ROUNDS = 260
-"""How often each tampering is applied."""
+ROUNDS = 280
+"""How often each of the 37 tamperings is applied: over 10,000 in all."""
 
 CODES = ["malformed", "too_large", "vertex_exists", "unknown_vertex", "unknown_neighbor", "graph_exists", "self_loop"]
 
