@@ -20,7 +20,7 @@ ROOTS = {
 
 COMPILED = ["engine/arcstream_engine/**/*.py", "checker/arcstream_checker/*.py", "stream/arcstream/processor.py"]
 
-# These hold what mypyc cannot give its classes: weak references, fields on exceptions, or a context manager's subclasses.
+# Exceptions and the wrappers for library users gain nothing, and a compiled class takes no weak references.
 NEVER_COMPILED = {"__init__.py", "errors.py", "witness.py", "refuted.py", "monitor.py"}
 
 

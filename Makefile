@@ -1,0 +1,66 @@
+# Each target sets up the virtual environment that it needs.
+# .venv is editable, and so plain Python. .venv-compiled is what `pip install .` gives.
+
+PYTHON ?= python3
+PLAIN = .venv/bin
+COMPILED = .venv-compiled/bin
+INSTALL = pip install --quiet --disable-pip-version-check --constraint requirements.lock
+SOURCES = $(shell find engine schemas checker stream examples -type f ! -name '*.pyc')
+DEMO = build/demo
+
+.PHONY: demo demo-kafka test test-compiled branches lint exhaustive chaos fuzz bench
+
+demo: .venv/has-base
+	@rm -rf $(DEMO) && mkdir -p $(DEMO)
+	$(PLAIN)/arcstream run examples/mito-reads.paf --min-overlap 300 --order name --store $(DEMO)/log.db
+	@echo
+	$(PLAIN)/arcstream audit --store $(DEMO)/log.db
+	@echo
+	$(PLAIN)/arcstream diagnose examples/mito-reads.paf --min-overlap 300 --html $(DEMO)/diagnosis.html
+
+demo-kafka: .venv/has-test
+	$(PLAIN)/python -m tests.kafka.demo
+
+test: .venv/has-test
+	$(PLAIN)/pytest $(ARGS)
+
+test-compiled: .venv/has-test .venv-compiled/has-test
+	$(COMPILED)/arcstream --version | grep compiled
+	ARCSTREAM_TEST_PLAIN=$(CURDIR)/$(PLAIN)/arcstream $(COMPILED)/pytest -m "not kafka and not exhaustive" $(ARGS)
+
+branches: .venv/has-test
+	$(PLAIN)/coverage run -m pytest -q tests/engine/test_branches.py tests/engine/test_graph.py tests/engine/test_state.py
+	$(PLAIN)/coverage report
+
+lint: .venv/has-lint .venv/has-test
+	$(PLAIN)/ruff check .
+	$(PLAIN)/ruff format --check .
+	$(PLAIN)/mypy
+	$(PLAIN)/lint-imports
+
+exhaustive: .venv-compiled/has-test
+	$(COMPILED)/pytest -m exhaustive $(ARGS)
+
+chaos: .venv-compiled/has-test
+	$(COMPILED)/python -m tests.kafka.chaos
+
+fuzz: .venv/has-fuzz .venv/has-test
+	$(PLAIN)/python -m tests.fuzz.run $(ARGS)
+
+bench: .venv-compiled/has-bench .venv-compiled/has-test
+	$(COMPILED)/python -m benchmarks $(ARGS)
+
+.venv/pyvenv.cfg .venv-compiled/pyvenv.cfg:
+	$(PYTHON) -m venv $(@D)
+
+.venv/has-base: pyproject.toml requirements.lock | .venv/pyvenv.cfg
+	$(PLAIN)/$(INSTALL) --editable .
+	@touch $@
+
+.venv/has-%: pyproject.toml requirements.lock | .venv/pyvenv.cfg
+	$(PLAIN)/$(INSTALL) --editable '.[$*]'
+	@touch $@
+
+.venv-compiled/has-%: pyproject.toml requirements.lock setup.py $(SOURCES) | .venv-compiled/pyvenv.cfg
+	$(COMPILED)/$(INSTALL) '.[$*]'
+	@touch $@
