@@ -139,8 +139,10 @@ def _container_broker() -> Iterator[Broker]:
     settings = compose.KAFKA_ENVIRONMENT | {f"KAFKA_{name.upper().replace('.', '_')}": v for name, v in QUICK.items()}
     settings["KAFKA_ADVERTISED_LISTENERS"] = f"HOST://127.0.0.1:{port},SERVICES://kafka:{compose.SERVICES_PORT}"
     container = DockerContainer(compose.KAFKA_IMAGE).with_kwargs(hostname="kafka").with_envs(**settings)
-    loopback: Any = ("127.0.0.1", port)  # Handed on to the Docker client, which takes an address as well as a port.
-    with container.with_bind_ports(compose.HOST_PORT, loopback):
+    # `with_bind_ports` takes no address, and would publish the port on every interface.
+    ports: dict[str, Any] = container.ports
+    ports[str(compose.HOST_PORT)] = ("127.0.0.1", port)
+    with container:
         broker = Broker(f"127.0.0.1:{port}")
         wait_until(broker.answers, "the broker's container to answer", timeout_s=180)
         yield broker

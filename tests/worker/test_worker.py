@@ -77,7 +77,9 @@ def test_bad_records_get_one_invalid_verdict_each_and_aborted_ones_get_none(kafk
         assert "graph=" not in running.get("/metrics")[1]
         assert running.get("/live")[0] == 200
         assert running.stop() == 0
-        assert {json.loads(line)["level"] for line in running.log.splitlines()} == {"info"}
+        lines = [json.loads(line) for line in running.log.splitlines()]
+        assert {line["level"] for line in lines} == {"info"}
+        assert {line["message"].split()[0] for line in lines} == {"working", "assigned", "partition", "stopped"}
 
 
 @pytest.mark.parametrize("encoding", ["msgpack", "json"])

@@ -10,27 +10,33 @@ from arcstream.kafka.connection import consumer_options, explained
 from arcstream.kafka.settings import Cluster
 
 _JOIN = "join the auditors' group"
+_FIND_TIMEOUT_MS = 500
 
 
 class Group(ConsumerRebalanceListener):  # type: ignore[misc]
     def __init__(self, cluster: Cluster) -> None:
         self._cluster = cluster
         self._assigned: frozenset[int] | None = None
-        options = consumer_options(cluster) | {"auto_offset_reset": "latest"}
         with explained(cluster, _JOIN):
             self._consumer: Any = KafkaConsumer(
-                **options,
+                **consumer_options(cluster),
                 group_id=cluster.group("auditors"),
                 session_timeout_ms=cluster.session_timeout_ms,
                 heartbeat_interval_ms=cluster.heartbeat_interval_ms,
                 partition_assignment_strategy=[StickyPartitionAssignor],
             )
             self._consumer.subscribe([cluster.topic("verdicts")], listener=self)
+            # A leader that has not yet heard of the partitions would assign none.
+            self._consumer.partitions_for_topic(cluster.topic("verdicts"))
 
     def assigned(self) -> frozenset[int] | None:
         """This auditor's partitions, or None while the group is sharing them out. Call it often."""
+        coordinator = self._consumer._coordinator
         with explained(self._cluster, _JOIN):
-            self._consumer.poll(timeout_ms=0 if self._assigned is not None else 100)
+            if coordinator.ensure_coordinator_ready(_FIND_TIMEOUT_MS):
+                # This waits only during a rebalance, and long enough for a dead member to expire. The client discards
+                # an assignment that arrives between two polls and joins again, so short polls might never settle.
+                coordinator.poll(1.5 * self._cluster.session_timeout_ms)
         return self._assigned
 
     def close(self) -> None:
@@ -40,5 +46,4 @@ class Group(ConsumerRebalanceListener):  # type: ignore[misc]
         self._assigned = None
 
     def on_partitions_assigned(self, assigned: Iterable[TopicPartition]) -> None:
-        self._consumer.pause(*assigned)
         self._assigned = frozenset(place.partition for place in assigned)

@@ -8,11 +8,13 @@ from faust.types import StreamT
 
 from arcstream.kafka.settings import Cluster
 from arcstream.worker.assignment import Assignment
-from arcstream.worker.transport import Fetch, Transport
+from arcstream.worker.transport import FAUST_LOG, Fetch, Transport
 
 
 class WorkerApp(faust.App):
     """Uses none of Faust's tables, sends, acks or web server. Its own exactly-once mode cannot give the guarantee."""
+
+    logger = FAUST_LOG
 
     class BootStrategy(faust.app.BootStrategy):
         enable_kafka_producer = False

@@ -5,6 +5,7 @@ nothing and a full owner is simply not fetched. And a whole fetch is one event, 
 """
 
 import asyncio
+import logging
 from collections.abc import AsyncIterator, Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -29,6 +30,9 @@ _FETCH_WAIT_S = 0.1
 """Also the longest that a partition waits for its next fetch after its owner has made room."""
 _GROUP_CHECK_S = 0.5
 
+FAUST_LOG = logging.getLogger("faust")
+"""A subclass of one of Faust's services would otherwise log under its own module's name, among arcstream's lines."""
+
 
 @dataclass
 class Fetch:
@@ -49,6 +53,8 @@ class Transport(stock.Transport):
 
 
 class _Consumer(stock.Consumer):
+    logger = FAUST_LOG
+
     def _new_consumer_thread(self) -> "_ConsumerThread":
         return _ConsumerThread(self, loop=self.loop, beacon=self.beacon)
 
@@ -106,6 +112,7 @@ class _ConsumerThread(stock.AIOKafkaConsumerThread):
     """Heartbeats go out from this thread, so neither a long batch nor a recovery holds them up."""
 
     Worker = _Daemon
+    logger = FAUST_LOG
 
     @property
     def _cluster(self) -> Cluster:
@@ -126,6 +133,10 @@ class _ConsumerThread(stock.AIOKafkaConsumerThread):
             fetch_max_wait_ms=int(1000 * _FETCH_WAIT_S),
             consumer_timeout_ms=20,  # How long one partition's unread records hold up the next fetch for the others.
         )
+
+    async def on_thread_stop(self) -> None:
+        with suppress(asyncio.CancelledError):  # aiokafka lets it escape if a fetch is waiting for a dead broker.
+            await super().on_thread_stop()
 
     async def fetch(self, wanted: dict[int, int | None]) -> list[Delivery]:
         with self._explained():
