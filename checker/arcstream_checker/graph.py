@@ -116,11 +116,12 @@ class Graph:
         elif proof.order is not None or proof.reach is not None:
             raise Refuted("the proof gives one of `order` and `reach` without the other")
         else:
-            if proof.swaps:
-                self.order.swap(proof.swaps)
+            place: Any = proof  # Compiled code would hold its names to be text, and the monitor's can be anything.
+            if place.swaps:
+                self.order.swap(place.swaps)
             if op != "remove":
-                covered = self.order.put_in(vertex, near, proof.after, proof.before, proof.left)
-            elif proof.after is not None or proof.before is not None or proof.left:
+                covered = self.order.put_in(vertex, near, place.after, place.before, proof.left)
+            elif place.after is not None or place.before is not None or proof.left:
                 raise Refuted("the proof gives a place to a vertex that is removed")
         self._classify(op, vertex, covered, proof.obstruction)
 

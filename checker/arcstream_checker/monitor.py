@@ -1,6 +1,7 @@
 """The monitor: a wrapper that checks each call of a dynamic graph as it happens."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from arcstream_checker.graph import EMPTY, Graph
@@ -48,18 +49,18 @@ class Monitor:
 
     @property
     def graph_class(self) -> str:
-        with self:
+        with self._until_refuted():
             self._own.check_class(self.graph.graph_class)
             return self._own.graph_class
 
     def witness(self, graph_class: str) -> Any:
-        with self:
+        with self._until_refuted():
             witness = self.graph.witness(graph_class)
             self._own.check_membership(graph_class, _witness(witness) or EMPTY)
             return witness
 
     def _update(self, op: str, vertex: Hashable, listed: list[Hashable], *arguments: Any, **options: bool) -> Any:
-        with self:
+        with self._until_refuted():
             self._own.unknown_neighbors = "ignore" if options.get("ignore_unknown") else "refuse"
             code = self._own.error(op, vertex, listed)
             try:
@@ -74,13 +75,15 @@ class Monitor:
             self._own.check_class(self.graph.graph_class)
             return result
 
-    def __enter__(self) -> None:
+    @contextmanager
+    def _until_refuted(self) -> Iterator[None]:
         if self._refuted is not None:
             raise Refuted(f"an earlier result was false: {self._refuted}")
-
-    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
-        if isinstance(error, Refuted):
+        try:
+            yield
+        except Refuted as error:
             self._refuted = error
+            raise
 
 
 def _evidence(result: Any) -> Proof | Witness:

@@ -5,6 +5,7 @@ and two vertices are linked only if they are adjacent. The order is one ring, or
 After a method raises Refuted, the invariant may be broken.
 """
 
+from collections.abc import Sequence
 from typing import final
 
 from arcstream_checker.lines import View, cut, flip, join, same_line, splice, unsplice
@@ -88,7 +89,7 @@ class Order:
             cut(start.next.reverse)
             self.lines += 1
 
-    def swap(self, pairs: list[tuple[str, str]]) -> None:
+    def swap(self, pairs: Sequence[Sequence[object]]) -> None:
         """Exchanges twins, which leaves the graph as it is. Walks each run of twins once."""
         run: dict[object, View] = {}
         for pair in pairs:

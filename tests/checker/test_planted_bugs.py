@@ -12,6 +12,14 @@ from tests.checker.logs import log_of, random_log
 from tests.checker.shapes import is_witness
 
 
+@pytest.fixture
+def plant(monkeypatch):
+    """Puts an engine behind the processor."""
+    if not processor.__file__.endswith(".py"):
+        pytest.skip("compiled code cannot be patched")
+    return lambda engine: monkeypatch.setattr(processor, "DynamicGraph", engine)
+
+
 class Buggy:
     """A sound engine, but for what a subclass changes."""
 
@@ -99,10 +107,10 @@ STORIES = [
 
 
 @pytest.mark.parametrize(("engine", "rows", "vertex"), STORIES)
-def test_a_false_acceptance_is_found_though_its_vertex_is_removed_at_once(engine, rows, vertex, monkeypatch):
+def test_a_false_acceptance_is_found_though_its_vertex_is_removed_at_once(engine, rows, vertex, plant):
     updates = [*inserts(*rows), {"graph": "g", "op": "remove", "vertex": vertex}]
     assert log_of(updates).audit().findings == 0
-    monkeypatch.setattr(processor, "DynamicGraph", engine)
+    plant(engine)
     log = log_of(updates)
     assert {verdict["verdict"] for verdict in log.verdicts} == {"accepted"}
     assert [(finding.graph, finding.offset) for finding in log.audit().take_findings()] == [("g", len(rows) - 1)]
@@ -131,9 +139,9 @@ def first_false_verdict(sound, buggy):
 
 
 @pytest.mark.parametrize("engine", [AcceptsAClaw, AcceptsARingBesideAComponent, HidesAWheel, ForgetsAFarPointer])
-def test_no_false_verdict_of_a_buggy_engine_is_verified(engine, monkeypatch):
+def test_no_false_verdict_of_a_buggy_engine_is_verified(engine, plant):
     sound = [random_log(seed) for seed in Random(5).sample(range(10**6), 120)]
-    monkeypatch.setattr(processor, "DynamicGraph", engine)
+    plant(engine)
     false = 0
     for log in sound:
         buggy = log_of([record.value for record in log.updates])
@@ -145,8 +153,8 @@ def test_no_false_verdict_of_a_buggy_engine_is_verified(engine, monkeypatch):
     assert false >= 10
 
 
-def test_a_forgotten_edge_is_found_by_the_next_snapshot_if_no_verdict_depends_on_it(monkeypatch):
-    monkeypatch.setattr(processor, "DynamicGraph", ForgetsAFarPointer)
+def test_a_forgotten_edge_is_found_by_the_next_snapshot_if_no_verdict_depends_on_it(plant):
+    plant(ForgetsAFarPointer)
     log = log_of([*inserts("a", "ba", "cab", "dbc"), *[{"graph": "g", "op": "check", "class": "pca"}] * 4], 8)
     assert small.adjacency(log.snapshots[0]["vertices"], log.snapshots[0]["reach"]) != log.truths[-1].after
     assert [(finding.offset, finding.reason[:14]) for finding in log.audit().take_findings()] == [(7, "false snapshot")]
