@@ -14,5 +14,8 @@ MAX_NESTING: Final = 32
 MAX_LINE_BYTES: Final = MAX_RECORD_BYTES
 """Of one line of a file."""
 
+MAX_VERDICT_BYTES: Final = 256 * 1024 * 1024
+"""Of one line of a file of verdicts, in which a witness or a proof may list a whole graph."""
+
 MAX_DECOMPRESSED_BYTES: Final = 4 * 1024**3
 """Of a gzipped file's contents."""

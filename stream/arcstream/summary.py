@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from arcstream.processor import Output, Processor
-from arcstream.reports.words import CLASS_NAMES, count, explain
+from arcstream.reports.words import CLASS_NAMES, count, explain, figure
 from arcstream_engine import DynamicGraph
 from arcstream_schemas.codec import decode_verdict
 from arcstream_schemas.events import Verdict
@@ -72,12 +72,9 @@ class Summary:
 
 def describe_graph(graph: DynamicGraph) -> str:
     """Such as "150 vertices in one ring; proper Helly circular-arc (phca)"."""
-    if not len(graph):
-        shape = "empty"
-    else:
-        lines = len(graph.components())
-        parts = "one ring" if graph.is_ring else "one line" if lines == 1 else f"{lines:,} separate lines"
-        shape = f"{count(len(graph), 'vertex', 'vertices')} in {parts}"
+    shape = "empty"
+    if len(graph):
+        shape = f"{count(len(graph), 'vertex', 'vertices')} in {figure(graph.is_ring, len(graph.components()))}"
     return f"{shape}; {CLASS_NAMES[graph.graph_class]} ({graph.graph_class})"
 
 

@@ -1,3 +1,4 @@
+import os
 import signal
 import subprocess
 import sys
@@ -6,7 +7,7 @@ import pytest
 
 from arcstream.cli.main import COMMANDS
 from tests.kafka.services import ARCSTREAM
-from tests.logs import SQUARE, contents, mixed, stored, written
+from tests.logs import SQUARE, contents, insert, mixed, stored, written
 
 
 @pytest.mark.parametrize("command", COMMANDS)
@@ -39,8 +40,10 @@ def test_a_command_imports_only_what_it_needs(tmp_path, arguments, unwanted):
     assert not names & unwanted
 
 
+@pytest.mark.parametrize("unbuffered", ["", "1"])
 @pytest.mark.parametrize("arguments", [["run", "many.jsonl", "--json"], ["dump", "verdicts", "--store", "log.db"]])
-def test_a_reader_that_leaves_early_causes_no_traceback(tmp_path, arguments):
+def test_a_reader_that_leaves_early_causes_no_traceback(tmp_path, monkeypatch, arguments, unbuffered):
+    monkeypatch.setenv("PYTHONUNBUFFERED", unbuffered)
     stored(tmp_path / "log.db", updates := mixed(3000))
     written(tmp_path / "many.jsonl", updates)
     with subprocess.Popen([*ARCSTREAM, *arguments], cwd=tmp_path, stdout=-1, stderr=-1) as process:
@@ -64,3 +67,16 @@ def test_output_that_cannot_be_written_is_one_line_and_a_failure(tmp_path):
     with written(tmp_path / "square.jsonl", SQUARE).open() as read_only:
         done = subprocess.run([*ARCSTREAM, "run", read_only.name], stdout=read_only, stderr=subprocess.PIPE)
     assert (done.returncode, len(done.stderr.splitlines())) == (2, 1)
+
+
+def test_a_closed_output_is_one_line_and_a_failure():
+    done = subprocess.run([*ARCSTREAM, "--version"], stderr=subprocess.PIPE, preexec_fn=lambda: os.close(1))
+    assert (done.returncode, len(done.stderr.splitlines())) == (2, 1)
+
+
+@pytest.mark.parametrize(
+    ("form", "spelt"), [([], rb"Zo\xeb"), (["--csv"], "Zoë".encode()), (["--json"], "Zoë".encode())]
+)
+def test_an_ascii_locale_gets_escapes_for_people_and_utf8_for_programs(tmp_path, form, spelt):
+    command = [*ARCSTREAM, "diagnose", written(tmp_path / "u.jsonl", [insert("Zoë")]), *form]
+    assert spelt in subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "ascii"})

@@ -8,7 +8,7 @@ import pytest
 
 from arcstream.reports.arc_drawing import draw_arcs
 from arcstream.reports.layout import Layout
-from arcstream.reports.writers import as_json, write_csv
+from arcstream.reports.writers import as_csv, as_json
 from arcstream.workloads import generate
 from arcstream_engine import DynamicGraph
 
@@ -88,9 +88,8 @@ def test_json_has_the_order_and_the_arcs():
     ],
 )
 def test_a_name_stays_text_in_csv(name, cell):
-    out = io.StringIO()
-    write_csv(layout_of({name: []}, [name]), out)
-    assert list(csv.reader(io.StringIO(out.getvalue()))) == [
+    text = as_csv(layout_of({name: []}, [name]))
+    assert list(csv.reader(io.StringIO(text))) == [
         ["position", "vertex", "component", "start", "end"],
         ["0", cell, "0", "0", "1"],
     ]

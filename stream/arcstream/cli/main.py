@@ -38,6 +38,8 @@ _BROKEN_PIPE = 141
 
 
 def main(argv: list[str] | None = None) -> int:
+    if sys.stdout is None:
+        return _fail("standard output is closed; to discard it, send it to /dev/null", 2)
     try:
         try:
             return _dispatch(sys.argv[1:] if argv is None else argv)

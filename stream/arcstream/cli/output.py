@@ -27,6 +27,11 @@ def write_json_lines(lines: Sequence[bytes]) -> None:
     if sys.stdout.isatty():
         # JSON escapes the C0 controls, but leaves DEL and the C1 controls as they are.
         data = _RAW_CONTROLS.sub(lambda match: f"\\u{ord(match[0]):04x}", data.decode()).encode()
+    write_bytes(data)
+
+
+def write_bytes(data: bytes) -> None:
+    """Prints a result for programs, which is UTF-8 whatever the locale, and flushes it."""
     rest = memoryview(data)
     while rest:  # Under PYTHONUNBUFFERED, one write may take only a part.
         rest = rest[sys.stdout.buffer.write(rest) :]

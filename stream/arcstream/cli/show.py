@@ -1,16 +1,15 @@
 """`arcstream show`: a graph's class, order and arcs, rebuilt from the nearest snapshot."""
 
 import argparse
-import sys
 
 from arcstream.cli.options import add_store, graph_name, natural, store_from
-from arcstream.cli.output import say, write_json_lines
+from arcstream.cli.output import say, write_bytes, write_json_lines
 from arcstream.cli.pictures import Gallery, require_page_path
 from arcstream.errors import InputError
 from arcstream.recovery import decided_updates, recorded_verdict, recover_graph
 from arcstream.reports.layout import Layout
 from arcstream.reports.words import count, explain
-from arcstream.reports.writers import as_json, write_csv
+from arcstream.reports.writers import as_csv, as_json
 from arcstream.stores import Store
 from arcstream.summary import describe_graph
 from arcstream_engine import DynamicGraph
@@ -47,7 +46,7 @@ def main(args: argparse.Namespace) -> int:
     if args.json:
         write_json_lines([encode(as_json(layout), "json")])
     elif args.csv:
-        write_csv(layout, sys.stdout)
+        write_bytes(as_csv(layout).encode())
     else:
         say(f"{_title(args)}: {describe_graph(graph)}; {count(layout.edges, 'edge')}")
         if layout.obstruction is not None:

@@ -18,15 +18,13 @@ from arcstream.readers.options import Unreadable
 from arcstream.readers.source import Source
 from arcstream.reports.progress import progress
 from arcstream.reports.words import count
+from arcstream_schemas.limits import MAX_VERDICT_BYTES
 from arcstream_schemas.records import Record
 from arcstream_schemas.updates import read_update
 
 EXAMPLE = """\
 arcstream run updates.jsonl --json > verdicts.jsonl
 arcstream verify updates.jsonl verdicts.jsonl"""
-
-MAX_VERDICT_BYTES = 256 * 1024 * 1024
-"""Far above the limit on an update, because a witness or a proof may list a whole graph."""
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -1,8 +1,13 @@
 """The graph that a stream of updates was trying to build: accepted and rejected updates together."""
 
+from collections.abc import Iterable
+
+from arcstream.errors import InputError
 from arcstream.processor import Processor
+from arcstream.reports.words import count, listing, quoted
 from arcstream_schemas.events import AddEdge, Check, Create, Drop, GraphClass, Insert, Remove, Replace, Update
 from arcstream_schemas.records import Entry
+from arcstream_schemas.updates import Invalid, read_update
 
 Adjacency = dict[str, set[str]]
 
@@ -40,11 +45,8 @@ class Attempt:
         if isinstance(update, Create):
             if self._exists:
                 return False
-            self._exists, self.limit, self._refuses_unknown = (
-                True,
-                update.graph_class,
-                update.unknown_neighbors == "refuse",
-            )
+            self._exists, self.limit = True, update.graph_class
+            self._refuses_unknown = update.unknown_neighbors == "refuse"
         elif isinstance(update, Drop):
             self._exists, self.limit, self._refuses_unknown = False, "pca", False
             adjacency.clear()
@@ -86,3 +88,31 @@ class Attempt:
         for _ in self._processor.decide(self._backlog):
             pass
         self._backlog.clear()
+
+
+def gather(entries: Iterable[Entry], only: str | None, origin: str) -> tuple[list[Attempt], list[str]]:
+    """Each graph as its updates meant it, or `only` that one, and a note if any update had to be left out."""
+    attempts: dict[str, Attempt] = {}
+    others: dict[str, None] = {}
+    left_out, first = 0, ""
+    for entry in entries:
+        update = read_update(entry.key, entry.value)
+        if only is not None and update.graph not in (only, None):
+            others[str(update.graph)] = None
+            continue
+        if isinstance(update, Invalid):
+            fault = update.message
+        else:
+            if update.graph not in attempts:
+                attempts[update.graph] = Attempt(update.graph)
+            if attempts[update.graph].apply(update, entry):
+                continue
+            fault = f"this {update.op} does not apply to the graph as it then was"
+        left_out += 1
+        first = first or (f"line {entry.line}: {fault}" if entry.line else fault)
+    if not attempts and others:
+        raise InputError(f"{origin} has no graph {quoted(str(only))}; it has {listing([*others])}")
+    if not attempts and left_out:
+        raise InputError(f"{origin} has no valid update: {first}")
+    notes = [f"Left out {count(left_out, 'invalid update')}. The first: {first}"] if left_out else []
+    return [*attempts.values()], notes

@@ -90,6 +90,7 @@ def write_page(
         style_hash=b64encode(hashlib.sha256(style.encode()).digest()).decode(),
         class_names=words.CLASS_NAMES,
         explain=words.explain,
+        figure=words.figure,
     )
     try:
         Path(path).write_text(page, "utf-8")

@@ -25,6 +25,11 @@ def count(number: int, singular: str, plural: str = "") -> str:
     return f"{number:,} {singular if number == 1 else plural or singular + 's'}"
 
 
+def figure(is_ring: bool, components: int) -> str:
+    """What the arcs of a graph with a vertex lie on: "one ring", "one line" or "3 separate lines"."""
+    return "one ring" if is_ring else "one line" if components == 1 else f"{components:,} separate lines"
+
+
 def listing(names: Sequence[object]) -> str:
     """The names as "a, b and c". A long list ends with a count of the rest."""
     if len(names) > _MOST_LISTED:

@@ -1,8 +1,8 @@
 """The order and the arcs as CSV and as JSON."""
 
 import csv
+import io
 import re
-from typing import TextIO
 
 from arcstream.reports.layout import Layout
 from arcstream.reports.words import printable
@@ -11,14 +11,16 @@ from arcstream.reports.words import printable
 _FORMULA_START = re.compile(r"""(^|;)(?=[\s"]*[=+\-@])""")
 
 
-def write_csv(layout: Layout, out: TextIO) -> None:
-    """Write one row for each vertex, in order. A name that a spreadsheet would run gets a leading apostrophe."""
+def as_csv(layout: Layout) -> str:
+    """One row for each vertex, in order. A name that a spreadsheet would run gets a leading apostrophe."""
+    out = io.StringIO()
     rows = csv.writer(out, lineterminator="\n")
     rows.writerow(["position", "vertex", "component", "start", "end"])
     rows.writerows(
         [position, _FORMULA_START.sub(r"\1'", printable(arc.vertex)), arc.component, arc.start, arc.end]
         for position, arc in enumerate(layout.arcs)
     )
+    return out.getvalue()
 
 
 def as_json(layout: Layout) -> dict[str, object]:
