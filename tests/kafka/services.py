@@ -75,13 +75,10 @@ class Service:
         except OSError:
             return None, ""
 
-    def metrics(self, *names: str, **labels: str) -> list[float]:
-        """For each name, the sum of its samples with these labels, all from one scrape."""
-        samples = [s for family in text_string_to_metric_families(self.get("/metrics")[1]) for s in family.samples]
-        return [sum(s.value for s in samples if s.name == n and labels.items() <= s.labels.items()) for n in names]
-
     def metric(self, name: str, **labels: str) -> float:
-        return self.metrics(name, **labels)[0]
+        """The sum of the samples with this name and these labels."""
+        samples = [s for family in text_string_to_metric_families(self.get("/metrics")[1]) for s in family.samples]
+        return sum(s.value for s in samples if s.name == name and labels.items() <= s.labels.items())
 
     def wait_ready(self) -> Self:
         def ready() -> bool:

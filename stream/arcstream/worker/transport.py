@@ -11,7 +11,8 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import Any, cast
 
-from aiokafka import AIOKafkaConsumer, TopicPartition, errors
+from aiokafka import AIOKafkaConsumer, errors
+from aiokafka.consumer.fetcher import PartitionRecords
 from aiokafka.coordinator.assignors.sticky.sticky_assignor import StickyPartitionAssignor
 from faust.transport.drivers import aiokafka as stock
 from faust.types import TP, AppT, ConsumerMessage, Message
@@ -32,6 +33,9 @@ _GROUP_CHECK_S = 0.5
 
 FAUST_LOG = logging.getLogger("faust")
 """A subclass of one of Faust's services would otherwise log under its own module's name, among arcstream's lines."""
+
+# Building aiokafka's own record, with its eleven fields, would take a tenth of the worker's time.
+PartitionRecords._consumer_record = lambda _, __, record: Record(record.offset, record.key, record.value)
 
 
 @dataclass
@@ -186,12 +190,7 @@ class _ConsumerThread(stock.AIOKafkaConsumerThread):
         if not assignment.active:  # A rebalance has put the positions back to the group's offsets.
             return []
         return [
-            _delivery(place, start, state, fetched.get(place, []))
+            Delivery(place.partition, start, state.position, fetched.get(place, []), state.lso or 0)
             for place, start in starts.items()
             if (state := assignment.state_value(place)).position > start
         ]
-
-
-def _delivery(place: TopicPartition, start: int, state: Any, fetched: list[Any]) -> Delivery:
-    records = [Record(record.offset, record.key, record.value) for record in fetched]
-    return Delivery(place.partition, start, state.position, records, state.lso or 0)

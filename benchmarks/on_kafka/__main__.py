@@ -1,0 +1,92 @@
+"""Runs every contender once in each round, so that a slow spell of the machine falls on all of them."""
+
+import argparse
+import json
+import sys
+from contextlib import closing
+from statistics import median
+from typing import Literal, NamedTuple
+
+from arcstream.kafka.store import KafkaStore
+from arcstream.workloads import generate
+from arcstream_schemas.records import Entry
+from benchmarks.on_kafka import latency, throughput
+from tests.kafka.broker import Broker, LocalBroker
+from tests.kafka.logs import entries, opened
+
+UPDATES = 400_000
+WINDOW = 10_000
+GRAPHS = 10_000
+PARTITIONS = 24
+
+
+class Comparison(NamedTuple):
+    what: str
+    against: str
+    ours: str
+    """The name of a figure of `one_round`, as is `theirs`."""
+    theirs: str
+    unit: str
+    target: float
+    better: Literal["higher", "lower"]
+
+
+_WORKER = f"One worker, exactly once, sliding window of {WINDOW:,} vertices"
+_LATENCY = f"From send to committed verdict at {latency.UPDATES_PER_S:,} updates a second"
+_TRANSACTION = "the median of back-to-back one-record transactions by stock aiokafka"
+_MANY = f"Worker's CPU time per update, {GRAPHS:,} graphs on {PARTITIONS} partitions"
+COMPARISONS = [
+    Comparison(_WORKER, "a stock Faust agent that only copies", "worker", "faust", "updates/s", 5, "higher"),
+    Comparison(_WORKER, "Quix Streams, exactly once, a fixed verdict", "worker", "quix", "updates/s", 0.6, "higher"),
+    Comparison(_MANY, "one graph on one partition", "many graphs", "one graph", "µs", 1.5, "lower"),
+    Comparison(f"{_LATENCY}, median", _TRANSACTION, "median", "transaction", "ms", 3, "lower"),
+    Comparison(f"{_LATENCY}, 99th percentile", _TRANSACTION, "p99", "transaction", "ms", 10, "lower"),
+    Comparison("One auditor, on that sliding window", "one worker", "auditor", "worker", "updates/s", 1, "higher"),
+]
+
+
+def one_round(broker: Broker, one_graph: list[Entry], many_graphs: list[Entry]) -> dict[str, float]:
+    def new_store(partitions: int = 1) -> closing[KafkaStore]:
+        return opened(broker.new_store(), partitions)
+
+    figures = {}
+    with new_store() as store:
+        figures["worker"] = throughput.worker(store, one_graph)
+        figures["auditor"] = throughput.auditor(store, len(one_graph))
+    for peer in "quix", "faust":
+        with new_store() as store:
+            figures[peer] = throughput.peer(f"benchmarks.on_kafka.{peer}_peer", store, one_graph)
+    with new_store() as store:
+        figures["one graph"] = throughput.worker_cpu_us(store, one_graph)
+    with new_store(PARTITIONS) as store:
+        figures["many graphs"] = throughput.worker_cpu_us(store, many_graphs)
+    with new_store() as store:
+        figures["transaction"] = latency.transaction_ms(store)
+    with new_store() as store:
+        figures["median"], figures["p99"] = latency.verdict_ms(store, one_graph)
+    return figures
+
+
+def row(comparison: Comparison, rounds: list[dict[str, float]]) -> dict[str, object]:
+    ours, theirs = ([figures[name] for figures in rounds] for name in (comparison.ours, comparison.theirs))
+    ratios = [one / other for one, other in zip(ours, theirs, strict=True)]
+    spread = {"ratio": median(ratios), "low": min(ratios), "high": max(ratios)}
+    return comparison._asdict() | {"ours": median(ours), "theirs": median(theirs)} | spread
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.on_kafka", description=__doc__)
+    parser.add_argument("--repeats", type=int, default=3)
+    repeats = parser.parse_args().repeats
+    one_graph = entries(generate("window", WINDOW, updates=UPDATES))
+    many_graphs = entries(generate("window", 10, graphs=GRAPHS, updates=UPDATES // GRAPHS))
+    rounds = []
+    with LocalBroker() as broker:
+        for number in range(1, repeats + 1):
+            rounds.append(one_round(broker, one_graph, many_graphs))
+            print(f"round {number}:", ", ".join(f"{k} {v:.1f}" for k, v in rounds[-1].items()), file=sys.stderr)
+    print(json.dumps([row(comparison, rounds) for comparison in COMPARISONS], indent=2))
+
+
+if __name__ == "__main__":
+    main()
