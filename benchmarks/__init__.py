@@ -1,1 +1,1 @@
-"""Measurements of the installed arcstream. `make bench` runs them all and rewrites the figures in docs/performance.md."""
+"""Measurements of the installed arcstream. `make bench` runs them, and rewrites docs/performance.md."""

@@ -101,7 +101,9 @@ def _scaling() -> Row:
         "An insert at 1,000,000 vertices, divided by looking its names up in a dict",
         "the same at 10,000",
         lambda: microseconds(certify, large) / microseconds(look_up, large),
-        lambda: sum(microseconds(certify, small) for _ in range(5)) / sum(microseconds(look_up, small) for _ in range(5)),
+        lambda: (
+            sum(microseconds(certify, small) for _ in range(5)) / sum(microseconds(look_up, small) for _ in range(5))
+        ),
         "",
         1.5,
         repeats=3,
@@ -112,7 +114,7 @@ def _against_sage() -> Row:
     from passagemath_graphs import Graph
 
     steps = steps_of("window", 2000)[:2000]
-    final = Graph({vertex: neighbors for vertex, neighbors in steps})
+    final = Graph(dict(steps))
 
     def ask_sage() -> None:
         if not final.is_interval():

@@ -10,7 +10,7 @@ REPEATS = 5
 
 
 class Row(NamedTuple):
-    """`ours` and `theirs` are medians in `unit`. `ratio` is the median of ours / theirs, which ran from `low` to `high`."""
+    """`ours` and `theirs` are medians in `unit`. `ratio` is that of ours / theirs, from `low` to `high`."""
 
     what: str
     against: str

@@ -127,12 +127,12 @@ def _joined(groups: list[list[Vertex]]) -> list[list[Vertex]]:
 
 
 def _build_core(near: Neighborhood, core: list[Part], hub_strangers: Side | None) -> bool:
-    """Phase 1. Tries the orders of the opposed parts, at most sixteen, and keeps the first that has a place."""
+    """Phase 1. Tries the orders of the opposed parts, at most sixteen, and keeps the first that has a place.
+
+    There is at least one such part: a vertex whose strangers are all in the hub has a place at the opposite seam.
+    """
     order = near.order
     neighbors = [neighbor for part in core for neighbor in part.neighbors]
-    if not core and hub_strangers is not None:
-        order.paths.start(hub_strangers)
-        return try_to_place(near.only([]))
     first = core[0].halves
     for halves in [[first]] if len(core) == 1 else [[first, way] for way in core[1].halves.ways()]:
         seams = [side for half in halves for side in (half.first, half.other_first)]

@@ -196,16 +196,17 @@ class DynamicGraph:
         """Returns the names that were left out."""
         vertices, own = self._vertices, near.vertex
         unknown: dict[Hashable, None] | None = None
-        for name in names:
-            neighbor = vertices.get(name)
+        # All the look-ups go first. They do not depend on each other, so their cache misses overlap.
+        found = [vertices.get(name) for name in names]
+        for index, neighbor in enumerate(found):
             if neighbor is not None and neighbor is not own:
                 near.add(neighbor)
             elif not ignore_unknown:
-                raise UnknownNeighbor(name)
+                raise UnknownNeighbor(names[index])
             elif unknown is None:
-                unknown = {name: None}
+                unknown = {names[index]: None}
             else:
-                unknown[name] = None
+                unknown[names[index]] = None
         return _NOTHING if unknown is None else tuple(unknown)
 
     def _set_edge(self, vertex: Hashable, neighbor: Hashable, is_wanted: bool) -> Result:
@@ -245,8 +246,7 @@ class DynamicGraph:
     def _accept(self, placed: Vertex | None, ignored: tuple[Hashable, ...], needs_obstruction: bool) -> Result:
         order = self._order
         if order.journal.is_open:
-            if self._holes.any_held():
-                self._holes.copy_out()
+            self._holes.copy_out()
             order.journal.close()
         return Result(None, ignored, prove(order, placed, needs_obstruction) if self._proofs else None)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 from typing import final
-from weakref import ref
+from weakref import WeakValueDictionary
 
 from arcstream_engine.forbidden.kinds import Forbidden
 from arcstream_engine.journal import Change, exchange
@@ -17,7 +17,8 @@ class Holes:
 
     def __init__(self, order: Representation) -> None:
         self._order = order
-        self._lent: list[ref[Witness]] = []
+        self._count = 0
+        self._held: WeakValueDictionary[int, Witness] | None = None
 
     def publish(self, found: Forbidden, redo: list[Change]) -> Witness:
         if not found.around_ring:
@@ -32,23 +33,22 @@ class Holes:
                 exchange(undo)
 
         witness = Witness(found.kind, read)
-        self.any_held()
-        self._lent.append(ref(witness))
+        if self._held is None:
+            self._held = WeakValueDictionary()
+        self._count += 1
+        self._held[self._count] = witness
         return witness
 
     def any_held(self) -> bool:
-        """Amortised O(1)."""
-        lent = self._lent
-        while lent and lent[-1]() is None:
-            lent.pop()
-        return len(lent) > 0
+        if self._held is not None and len(self._held) == 0:
+            self._held = None
+        return self._held is not None
 
     def copy_out(self) -> None:
         """Call it when the changes in the journal are to stay. It steps back over them to read what is still held."""
-        redo = self._order.journal.undo()
-        for lent in self._lent:
-            witness = lent()
-            if witness is not None:
+        if self._held is not None:
+            redo = self._order.journal.undo()
+            for witness in list(self._held.values()):
                 witness.copy_out()
-        self._lent = []
-        exchange(redo)
+            self._held = None
+            exchange(redo)

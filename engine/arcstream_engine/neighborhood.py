@@ -23,6 +23,7 @@ class Neighborhood:
         self.stamp = order.clock
         self.neighbors: list[Vertex] = []
         self.blocks: list[Block] = []
+        self._one_in: dict[Block, Vertex] | None = None
 
     def add(self, neighbor: Vertex) -> None:
         """A neighbour that is added twice counts once."""
@@ -58,11 +59,12 @@ class Neighborhood:
         return block.stamp == self.stamp and block.hits == block.size
 
     def neighbor_in(self, side: Side) -> Vertex:
-        """A member of the paper's +B. O(1) for a full block, else O(d)."""
-        return side.block.head if self.fills(side) else self.neighbors_in(side)[0]
-
-    def neighbors_in(self, side: Side) -> list[Vertex]:
-        return [neighbor for neighbor in self.neighbors if neighbor.block is side.block]
+        """A member of the paper's +B. O(1), after O(d) for the first block that is not full."""
+        if self.fills(side):
+            return side.block.head
+        if self._one_in is None:
+            self._one_in = {neighbor.block: neighbor for neighbor in self.neighbors}
+        return self._one_in[side.block]
 
     def stranger_in(self, side: Side) -> Vertex:
         """A member of the paper's -B. It costs the number of neighbours in the block."""

@@ -14,7 +14,7 @@ def extract_neighbors(near: Neighborhood, side: Side) -> Side:
     order = near.order
     last_members = side.reverse.members(side.block.hits)
     in_place = set(last_members)
-    misplaced = [neighbor for neighbor in near.neighbors_in(side) if neighbor not in in_place]
+    misplaced = [member for member in near.neighbors if member.block is side.block and member not in in_place]
     moved = []
     for member in last_members:
         order.detach(member)

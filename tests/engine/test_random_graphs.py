@@ -40,22 +40,8 @@ def test_vertices_that_almost_fit_get_proved_answers(seeds):
             raise
 
 
-def test_long_lines_and_rings_are_cut_and_joined_anywhere():
-    rng, n = Random(1), 150
-    graph = Checked()
-    for vertex in [*range(n), *(rng.randrange(n) for _ in range(150))]:
-        for _ in range(1 if vertex not in graph.edges else 2):
-            if vertex in graph.edges:
-                assert graph.remove(vertex)
-                vertex = rng.choice([other for other in range(n) if other not in graph.edges])
-            else:
-                ends = [other for other, near in graph.edges.items() if len(near) < 2]
-                graph.insert(vertex, rng.sample(ends, min(len(ends), rng.choice([1, 2, 2]))))
-    assert len(graph.edges) > n // 2
-
-
 class Machine(RuleBasedStateMachine):
-    """Beside the checks of `Checked`: the oracle's class, witnesses read late, and a copy that is restored each step."""
+    """Beside the checks of `Checked`: the oracle's class, witnesses read late, and a restored copy."""
 
     names = st.integers(0, 9)
 

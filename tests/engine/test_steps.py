@@ -84,7 +84,7 @@ def a_leaf_beside_a_huge_clique(n):
     graph = DynamicGraph.restore(
         State("pca", list(range(2 * n + 1)), reach, "2" + "0" * (n - 1) + "2" + "0" * (n - 1) + "2")
     )
-    assert graph.insert("twin", graph.neighbors(2 * n) + [2 * n])
+    assert graph.insert("twin", [*graph.neighbors(2 * n), 2 * n])
     graph.insert("spare"), graph.remove("spare")
 
     def action():

@@ -56,6 +56,7 @@ _SMALL_KINDS: Final[list[tuple[str, Rows, str]]] = [
     ("co_h3", _all_but(7, _cycle(6) + " 03 06 36"), "pca"),
     ("co_h4", _all_but(7, _cycle(4) + " 04 15 26"), "pca"),
     ("co_h5", _all_but(7, "01 02 03 14 25 36"), "pca"),
+    ("odd_antihole_plus_hub", _all_but(8, _cycle(7)), "pca"),
 ]
 """Each kind that a small family can hold, its edges, and the classes outside which it is minimal."""
 
@@ -102,15 +103,12 @@ def antihole(cycle: list[Hashable], hub: Hashable) -> Forbidden:
 
 
 def narrow(found: Forbidden, limit: GraphClass) -> Forbidden:
-    """From a witness outside a wider class, one that is minimal outside `limit`. O(1)."""
+    """From a witness outside a wider class, one that is minimal outside `limit`, which is pig or phca. O(1).
+
+    Without the new vertex the witness is within the limit. So it is no long antihole: that would leave a wheel.
+    """
     kind, names = found.kind, found.names
-    if limit == "pca":
-        return found
     if kind == "hole_plus_point":
         return found if limit == "phca" else Forbidden("hole", names[:-1], found.around_ring)
-    if len(names) > 7:
-        # Two pairs of an antihole make a 4-cycle, and the hub or the seventh vertex is adjacent to all four.
-        hub = names[6 if kind == "even_antihole" else -1]
-        return narrow(Forbidden("wheel4", [names[0], names[3], names[1], names[4], hub]), limit)
     rows = next(rows for name, rows, _ in _SMALL_KINDS if name == kind and len(rows) == len(names))
     return reduce(names, rows, limit)
