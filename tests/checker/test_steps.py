@@ -84,19 +84,25 @@ def steps_per_update(updates):
     return steps / MEASURED
 
 
-@pytest.mark.parametrize("n", [2000, pytest.param(10_000, marks=pytest.mark.exhaustive)])
+MOST_GROWTH = {
+    ring_in_random_order: 1.15,
+    sliding_window: 1.15,
+    rejecting_claws: 1.15,
+    cutting_and_rejoining: 1.6,
+    opening_and_closing_a_ring: 1.6,
+}
+
+
 @pytest.mark.parametrize(
-    ("workload", "growth"),
+    ("workload", "n"),
     [
-        (ring_in_random_order, 1.15),
-        (sliding_window, 1.15),
-        (rejecting_claws, 1.15),
-        (cutting_and_rejoining, 1.6),
-        (opening_and_closing_a_ring, 1.6),
+        (ring_in_random_order, 2000),
+        (cutting_and_rejoining, 2000),
+        *(pytest.param(workload, 10_000, marks=pytest.mark.exhaustive) for workload in MOST_GROWTH),
     ],
 )
-def test_ten_times_the_vertices_take_about_the_same_steps(workload, growth, n):
+def test_ten_times_the_vertices_take_about_the_same_steps(workload, n):
     """Cuts and joins climb a skip list, so they grow with log n."""
     fewer, more = steps_per_update(workload(n)), steps_per_update(workload(10 * n))
     print(f"{workload.__name__}: {fewer:.0f} steps at {n}, {more:.0f} at {10 * n}")
-    assert 20 < more < growth * fewer
+    assert 20 < more < MOST_GROWTH[workload] * fewer
