@@ -11,6 +11,9 @@ line is ever turned round, and the mirror image of a case is the same code calle
     here    next   previous   far_right   far_left   beyond_right   beyond_left
 
 `next` and `previous` step over gaps, like the paper's operators with a hat.
+
+These objects refer to each other in cycles. `release` breaks those of one that has left for good, which frees it at once.
+So a graph of steady size never starts the garbage collector. It must not be called while the journal is open.
 """
 
 from collections.abc import Hashable
@@ -30,6 +33,9 @@ class Vertex:
         self.next = self
         self.previous = self
 
+    def release(self) -> None:
+        self.next = self.previous = _NO_VERTEX
+
 
 @final
 class Block:
@@ -44,6 +50,12 @@ class Block:
         self.hits = 0
         self.rank = 0
         self.forward = Side(self, None)
+
+    def release(self) -> None:
+        for side in (self.forward, self.forward.reverse):
+            side.next = side.reverse = _NO_SIDE
+            side.cell = side.far = _NO_SIDE.cell
+        self.forward, self.head = _NO_SIDE, _NO_VERTEX
 
 
 @final
@@ -154,6 +166,17 @@ class Stop:
         behind = self.reverse.next
         return None if behind is None else behind.reverse
 
+    def release(self) -> None:
+        if self.up is not None:
+            self.up.release()
+        for stop in (self, self.reverse):
+            stop.next = stop.up = stop.other_end = None
+            stop.reverse = _NO_STOP
+
 
 NOWHERE: Final = Block()
-"""The block of a vertex that has not been placed yet."""
+"""The block of a vertex that is not in the order."""
+
+_NO_SIDE: Final = NOWHERE.forward
+_NO_VERTEX: Final = Vertex(None, NOWHERE)
+_NO_STOP: Final = Stop(_NO_SIDE, None)

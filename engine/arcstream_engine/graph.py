@@ -81,7 +81,9 @@ class DynamicGraph:
         self._begin(False)
         removal.remove(self._order, member)
         del self._vertices[vertex]
-        return self._accept(None, _NOTHING, True)
+        result = self._accept(None, _NOTHING, True)
+        member.release()
+        return result
 
     def replace(self, vertex: Hashable, neighbors: Iterable[Hashable], *, ignore_unknown: bool = False) -> Result:
         """Gives a vertex a new neighbourhood, or changes nothing. Here d is the sum of the old and the new degree."""

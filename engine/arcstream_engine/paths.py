@@ -145,6 +145,8 @@ class Paths:
             self._link(level.previous, level.next)
             level = level.up
         self._set_stop(stop.side, None)
+        if not self._journal.is_open:
+            stop.release()
 
     def drop_chord(self, stop: Stop) -> None:
         """Drops the next stop if the one after it is reached from here, and from no block before."""

@@ -17,6 +17,7 @@ def remove(order: Representation, vertex: Vertex) -> None:
     was_covered = bool(order.paths.triangle())
     old_hub = order.hub() if was_covered else None
     _take_out(order, side)
+    order.release(side.block)
 
     # A block that was adjacent to all but the vertex is the first to reach its left neighbour. Members are followed,
     # not blocks, since `compact` may dissolve a block.

@@ -80,6 +80,11 @@ class Representation:
         self._set_block(vertex, block)
         return block.forward
 
+    def release(self, block: Block) -> None:
+        """For a block that has left the order. If it may come back, the garbage collector frees it later."""
+        if not self.journal.is_open:
+            block.release()
+
     def append(self, side: Side, vertex: Vertex) -> None:
         """Makes a vertex that is in no block the last member of this side."""
         block = side.block

@@ -71,3 +71,4 @@ def absorb(order: Representation, side: Side, twin: Side) -> None:
     """Takes over the members of a block that has left the order."""
     for member in twin.members(twin.block.size):
         order.append(side, member)
+    order.release(twin.block)

@@ -1,4 +1,5 @@
 import copy
+import gc
 import pickle
 import subprocess
 import sys
@@ -172,3 +173,30 @@ def test_a_huge_ring_is_built_exported_restored_and_freed_within_1_kb_a_vertex(n
     done = subprocess.run([sys.executable, "-c", MILLION, str(n)], capture_output=True, text=True, check=False)
     assert (done.returncode, done.stderr) == (0, "")
     assert int(done.stdout) <= 1000
+
+
+def test_a_sliding_window_leaves_nothing_for_the_garbage_collector():
+    graph = DynamicGraph()
+    gc.collect()
+    gc.disable()
+    try:
+        for vertex in range(2000):
+            assert graph.insert(vertex, range(vertex - 2 - vertex % 2, vertex), ignore_unknown=True)
+            assert vertex < 50 or graph.remove(vertex - 50)
+        assert gc.collect() == 0
+    finally:
+        gc.enable()
+
+
+def test_a_sliding_window_keeps_nothing_of_what_has_left():
+    graph, objects = DynamicGraph(), []
+    for vertex in range(6001):
+        assert graph.insert(vertex, range(vertex - 1 - vertex % 2, vertex), ignore_unknown=True)
+        if vertex >= 50:
+            assert graph.remove(vertex - 50)
+            held = graph.replace(vertex - 49, [vertex - 48, vertex - 25])
+            assert not held
+        if vertex in (1000, 6000):
+            gc.collect()
+            objects.append(len(gc.get_objects()))
+    assert objects[1] - objects[0] < 200
