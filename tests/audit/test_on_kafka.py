@@ -9,13 +9,12 @@ from random import Random
 
 import pytest
 
-from arcstream.audit.trail import last_progress
 from arcstream.kafka.writer import Outgoing, Writer
 from arcstream.stores import open_store
 from arcstream.workloads import generate
 from arcstream_schemas.codec import encode, parse
-from arcstream_schemas.records import Entry
 from tests.kafka.broker import wait_until
+from tests.kafka.logs import entries, is_audited
 from tests.kafka.services import Service, arcstream
 
 pytestmark = pytest.mark.kafka
@@ -23,18 +22,9 @@ pytestmark = pytest.mark.kafka
 LIAR = {"PYTHONPATH": str(Path(__file__).with_name("liar"))}
 
 
-def append(store, updates):
-    return store.append([Entry(update["graph"].encode(), encode(update)) for update in updates])
-
-
 def published(store):
     audits = [parse(value) for partition in range(store.partitions) for value in store.audits(partition)]
     return sorted((a["graph"], a["partition"], a["offset"]) for a in audits if a["type"] == "finding")
-
-
-def caught_up(store):
-    progress = [last_progress(store, partition) for partition in range(store.partitions)]
-    return all(p is not None and p.offset == store.last_update(p.partition) for p in progress)
 
 
 @pytest.mark.parametrize("kills", [3, pytest.param(20, marks=pytest.mark.exhaustive)])
@@ -58,12 +48,13 @@ def test_auditors_killed_while_workers_run_report_every_planted_verdict_once_and
             service.wait_ready()
         for at in range(0, len(updates), wave):
             batch = updates[at : at + wave]
-            planted += [(u["graph"], *place) for u, place in zip(batch, append(store, batch), strict=True) if "id" in u]
+            places = store.append(entries(batch))
+            planted += [(u["graph"], *place) for u, place in zip(batch, places, strict=True) if "id" in u]
             time.sleep(rng.uniform(0, 1.5))
             auditors.pop(0).kill()
             auditors.append(start("audit", "--follow").wait_ready())
             starts += map(int, re.findall(r"auditing from offset (\d+)", auditors[-1].log))
-        wait_until(lambda: caught_up(store), "the audit to reach the end")
+        wait_until(lambda: is_audited(store), "the audit to reach the end")
         assert published(store) == sorted(planted)
         assert len(planted) == 10 * kills
         assert starts[-1] > 0
@@ -83,7 +74,7 @@ def test_a_verdict_is_awaited_until_a_later_one_comes_and_a_doubled_one_is_found
         return Outgoing(0, graph.encode(), encode(insert(graph, vertex) | fields))
 
     with closing(open_store(kafka_url, partitions=1)) as store, closing(Writer(store.cluster, 100_000)) as writer:
-        append(store, [insert("g", "a"), insert("h", "a"), insert("g", "b")])
+        store.append(entries([insert("g", "a"), insert("h", "a"), insert("g", "b")]))
         assert "Not verified" in arcstream("audit", "--store", kafka_url, status=1).stdout
         with Service("audit", "--store", kafka_url, "--follow") as auditor:
             assert auditor.wait_ready().stop() == 1

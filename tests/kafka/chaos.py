@@ -16,7 +16,7 @@ from kafka import KafkaConsumer, TopicPartition
 from arcstream.kafka.connection import Unreachable, consumer_options
 from arcstream.workloads import generate
 from tests.kafka.broker import LocalBroker, wait_until
-from tests.kafka.logs import assert_as_without_faults, entries, opened, settle
+from tests.kafka.logs import assert_as_without_faults, entries, is_audited, opened, settle
 from tests.kafka.services import SESSION_TIMEOUT_S, Service, arcstream
 
 
@@ -51,6 +51,8 @@ class Chaos:
         self.random.shuffle(faults)
         for _ in range(plan.workers):
             self.start_worker()
+        auditor = self.stack.enter_context(Service("audit", "--follow", "--store", self.store.cluster.url)).wait_ready()
+        self.everyone.append(auditor)
         with ThreadPoolExecutor() as threads:
             sender, watcher = threads.submit(self.send), threads.submit(self.watch)
             try:
@@ -64,8 +66,9 @@ class Chaos:
                 self.allowed = len(self.entries)
                 sender.result()
                 settle(self.store, timeout_s=300)
-                for worker in self.workers:
-                    assert worker.wait_ready().stop() == 0
+                wait_until(lambda: is_audited(self.store), "the live audit to reach the end")
+                for service in *self.workers, auditor:
+                    assert service.wait_ready().stop() == 0
             finally:
                 self.over.set()
         return self.check(watcher.result())
@@ -142,7 +145,7 @@ class Chaos:
         assert_as_without_faults(store)
         assert seen == [list(store.verdicts(p)) for p in partitions], "the live reader saw other verdicts"
         audit = arcstream("audit", "--store", store.cluster.url)
-        logs = "".join(worker.log for worker in self.everyone)
+        logs = "".join(service.log for service in self.everyone)
         assert "Traceback" not in logs, logs
         return {
             "updates": len(sent),

@@ -8,7 +8,7 @@ from arcstream.kafka.topics import TOPICS
 from arcstream.reports.words import count
 from tests.kafka.broker import NoBroker, any_broker, wait_until
 from tests.kafka.compose import ROOT
-from tests.kafka.logs import all_verdicts, opened, settle
+from tests.kafka.logs import all_verdicts, is_audited, opened, settle
 from tests.kafka.services import Service, arcstream
 
 READS = (ROOT / "examples" / "mito-reads.paf").relative_to(ROOT)
@@ -38,7 +38,7 @@ def run_demo(broker):
             if verdict.witness:
                 print(f"  {verdict.vertex}: {verdict.witness.kind} {' '.join(verdict.witness.vertices)}")
 
-        wait_until(lambda: any(store.audits(verdicts[0].partition)), "the auditor's report")
+        wait_until(lambda: is_audited(store), "the auditor's report")
         for service in auditor, *workers:
             assert service.stop() == 0, service.log
         for command in "status", "audit":

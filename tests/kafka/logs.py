@@ -5,6 +5,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
+from arcstream.audit.trail import last_progress
 from arcstream.kafka.settings import Cluster
 from arcstream.kafka.store import KafkaStore
 from arcstream.processor import Processor
@@ -28,6 +29,11 @@ def is_settled(store: KafkaStore) -> bool:
         if update is not None and (verdict is None or offset_of(verdict) < update):
             return False
     return True
+
+
+def is_audited(store: KafkaStore) -> bool:
+    progress = (last_progress(store, partition) for partition in range(store.partitions))
+    return all((p.offset if p else None) == store.last_update(partition) for partition, p in enumerate(progress))
 
 
 def settle(store: KafkaStore, timeout_s: float = 120) -> None:

@@ -11,7 +11,7 @@ from arcstream.workloads import generate
 from tests.kafka import compose
 from tests.kafka.broker import POM, LocalBroker, free_port, kafka_tool, wait_until
 from tests.kafka.demo import run_demo
-from tests.kafka.logs import assert_as_without_faults, opened, settle
+from tests.kafka.logs import assert_as_without_faults, is_audited, opened, settle
 from tests.kafka.services import Service, send
 
 KAFKA, WORKER, AUDITOR = (compose.SERVICES[name] for name in ("kafka", "worker", "auditor"))
@@ -54,7 +54,7 @@ def test_the_services_commands_and_health_checks_work_on_the_files_own_broker(ka
         with opened(url) as store:
             settle(store)
             assert_as_without_faults(store, "json")
-            wait_until(lambda: any(any(store.audits(p)) for p in range(store.partitions)), "the auditor's report")
+            wait_until(lambda: is_audited(store), "the auditor's report")
         for running, health_check in services:
             running.wait_ready()
             subprocess.run(health_check, check=True)

@@ -21,7 +21,7 @@ from arcstream.errors import StoreError
 from arcstream.workloads import generate
 from tests.kafka.broker import QUICK, LocalBroker, free_port, wait_until
 from tests.kafka.compose import ROOT
-from tests.kafka.logs import opened, settle
+from tests.kafka.logs import is_audited, opened, settle
 from tests.kafka.services import Service, arcstream, send
 
 pytestmark = pytest.mark.kafka
@@ -136,7 +136,7 @@ def test_each_role_works_with_the_documented_acls_and_logs_no_secret(secure):
         from_environment["ARCSTREAM_KAFKA_SASL_PASSWORD"] = PASSWORD
         send(secure.url, generate("ring", 1200, graph="ring"), env=from_environment)
         settle(store)
-        wait_until(lambda: any(any(store.audits(p)) for p in range(store.partitions)), "the auditor's report")
+        wait_until(lambda: is_audited(store), "the auditor's report")
         assert (worker.stop(), auditor.stop()) == (0, 0)
         assert worker.log.count("\n") > 20, "the clients' own messages should be in the log"
         assert PASSWORD not in worker.log + auditor.log

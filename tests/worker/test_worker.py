@@ -12,6 +12,7 @@ from arcstream.kafka.reader import Reader
 from arcstream.recovery import decision, recover
 from arcstream.workloads import generate
 from arcstream_schemas.codec import decode_snapshot, decode_verdict, encode, parse
+from arcstream_schemas.limits import MAX_RECORD_BYTES
 from arcstream_schemas.routing import partition_for
 from tests.kafka.broker import LocalBroker, wait_until
 from tests.kafka.clients import configure_topic, delete_before, transaction, widen, write
@@ -56,6 +57,7 @@ def test_bad_records_get_one_invalid_verdict_each_and_aborted_ones_get_none(kafk
             (home, None, None),
             (home, b"g", b'{"v": 2, "op": "drop"}'),
             (home, b"\xff" * 500_000, insert("a")),
+            (home, b"g", b" " * (MAX_RECORD_BYTES + 1)),
             (1 - home, b"g", insert("a")),
         )
         with transaction(store, "updates", (home, b"g", insert("aborted")), commit=False):
@@ -65,13 +67,13 @@ def test_bad_records_get_one_invalid_verdict_each_and_aborted_ones_get_none(kafk
         settle(store)
         verdicts = [decode_verdict(value) for value in store.verdicts(home)]
         codes = [verdict.error and verdict.error.code for verdict in verdicts]
-        assert codes == ["malformed"] * 4 + ["unsupported_version", "malformed", None]
+        assert codes == ["malformed"] * 4 + ["unsupported_version", "malformed", "too_large", None]
         [misrouted] = map(decode_verdict, store.verdicts(1 - home))
         assert misrouted.error.code == "wrong_partition"
         assert "murmur2_random" in misrouted.error.message
 
         wait_until(lambda: running.metric("arcstream_vertices") == 1 and not running.metric("arcstream_lag"), "metrics")
-        assert [running.metric("arcstream_verdicts_total", verdict=kind) for kind in ("accepted", "invalid")] == [1, 7]
+        assert [running.metric("arcstream_verdicts_total", verdict=kind) for kind in ("accepted", "invalid")] == [1, 8]
         assert running.metric("arcstream_recovery_seconds_count") == 2
         assert running.metric("arcstream_commit_seconds_count") >= 2
         assert "graph=" not in running.get("/metrics")[1]
