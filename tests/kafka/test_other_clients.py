@@ -68,6 +68,16 @@ def test_json_typed_into_kcat_gets_verdicts_and_the_documented_lines_show_them(k
                 assert not any(verdict.error for verdict in all_verdicts(store) if verdict.graph not in GRAPHS)
 
 
+@pytest.mark.parametrize("codec", ["none", "zstd"])
+def test_a_header_whose_name_is_not_utf8_stops_neither_worker_nor_readers(kafka_url, shell, codec):
+    produce = f"kcat -b localhost:9092 -P -t arcstream.updates -K '|' -z {codec} -H \"$(printf 'gr\\366sse')=1\""
+    with opened(kafka_url, partitions=1) as store, Service("worker", "--store", kafka_url):
+        shell(produce, store, typed("a"))
+        settle(store)
+        assert [verdict.verdict for verdict in all_verdicts(store)] == ["accepted"] * len(GRAPHS)
+        assert next(store.reader("updates", 0).backward(1)).headers == [("gr\ufffdsse", b"1")]
+
+
 def test_json_typed_into_the_java_producer_gets_verdicts_and_the_groups_tool_shows_lag(broker, kafka_url, kafka_jars):
     server = "--bootstrap-server", broker.address
     with opened(kafka_url) as store, Service("worker", "--store", kafka_url) as worker:

@@ -12,7 +12,6 @@ from dataclasses import dataclass, field
 from typing import Any, cast
 
 from aiokafka import AIOKafkaConsumer, errors
-from aiokafka.consumer.fetcher import PartitionRecords
 from aiokafka.coordinator.assignors.sticky.sticky_assignor import StickyPartitionAssignor
 from faust.transport.drivers import aiokafka as stock
 from faust.types import TP, AppT, ConsumerMessage, Message
@@ -24,7 +23,7 @@ from arcstream.kafka.connection import not_authorized
 from arcstream.kafka.reader import records_lost
 from arcstream.kafka.settings import Cluster
 from arcstream.worker.owner import Delivery
-from arcstream_schemas.records import Record
+from arcstream.worker.unpacking import unpack_to_records
 
 _FETCH_RECORDS = 50_000
 _FETCH_WAIT_S = 0.1
@@ -33,9 +32,6 @@ _GROUP_CHECK_S = 0.5
 
 FAUST_LOG = logging.getLogger("faust")
 """A subclass of one of Faust's services would otherwise log under its own module's name, among arcstream's lines."""
-
-# Building aiokafka's own record, with its eleven fields, would take a tenth of the worker's time.
-PartitionRecords._consumer_record = lambda _, __, record: Record(record.offset, record.key, record.value)
 
 
 @dataclass
@@ -123,6 +119,7 @@ class _ConsumerThread(stock.AIOKafkaConsumerThread):
         return cast(Transport, self.transport).cluster
 
     def _create_worker_consumer(self, transport: stock.Transport) -> Any:
+        unpack_to_records()
         cluster = self._cluster
         return AIOKafkaConsumer(
             **cluster.client_options()
