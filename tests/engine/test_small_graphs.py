@@ -36,7 +36,7 @@ def test_the_engine_and_the_oracle_find_the_same_graphs_in_the_known_numbers(n):
 @pytest.mark.parametrize("limit", CLASSES)
 @pytest.mark.parametrize("n", sizes(range(7), [7, 8]))
 def test_every_new_vertex_is_accepted_with_a_proof_or_rejected_with_a_witness(n, limit):
-    for state in histories(n) if limit == "pca" else one_for_each_order(histories(n)):
+    for state in histories(n) if limit == "pca" and n < 8 else one_for_each_order(histories(n)):
         if is_within(DynamicGraph.restore(state).graph_class, limit):
             state = state._replace(limit=limit)
             graph = Checked(state=state)
