@@ -72,7 +72,8 @@ def find_spans(near: Neighborhood, runs: list[Run]) -> list[Span]:
             return [Span(run.without_first()), Span(run.reversed().without_first())]
         if run.length > 1 or near.fills(run.first):
             return [Span(run)]
-        return [Span(end) for end in [facing_gap(near, run)] if end is not None]
+        end = facing_gap(near, run)
+        return [] if end is None else [Span(end)]
     if len(runs) > 2:
         return []
     one, other = facing_gap(near, runs[0]), facing_gap(near, runs[1])
