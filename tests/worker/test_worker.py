@@ -263,6 +263,19 @@ def test_a_copy_to_more_partitions_gets_the_same_decisions(broker):
             assert (new.partitions, len(all_verdicts(new))) == (5, 602)
 
 
+def test_a_worker_needs_nothing_from_before_the_last_snapshot(kafka_url):
+    updates = entries(generate("window", 50, updates=1600))
+    with opened(kafka_url, partitions=1) as store:
+        store.append(updates[:1500])
+        work_off(store)
+        for topic in "updates", "verdicts":
+            delete_before(store, topic, 0, decode_snapshot(next(store.snapshots_backward(0))).offset)
+        store.append(updates[1500:])
+        work_off(store)
+        verdicts = [decode_verdict(value) for value in store.verdicts(0, 1400)]
+        assert [(v.offset, v.verdict) for v in verdicts] == [(offset, "accepted") for offset in range(1400, 1600)]
+
+
 def test_updates_lost_to_retention_stop_the_worker(kafka_url):
     with opened(kafka_url, partitions=1) as store:
         write(store, "updates", *[(0, b"g", insert(vertex)) for vertex in "abcd"])

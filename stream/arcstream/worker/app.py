@@ -4,6 +4,7 @@ from typing import Any
 
 import faust
 from faust.serializers.codecs import Codec
+from faust.tables import TableManager
 from faust.types import StreamT
 
 from arcstream.kafka.settings import Cluster
@@ -26,6 +27,7 @@ class WorkerApp(faust.App):
             cluster.group("workers"),
             broker=[f"kafka://{server}" for server in cluster.servers],
             store="memory://",
+            TableManager=_NoTables,
             topic_allow_declare=False,
             topic_disable_leader=True,
             stream_wait_empty=False,
@@ -57,6 +59,16 @@ class WorkerApp(faust.App):
 
     def _new_transport(self) -> Transport:
         return Transport(self, self._cluster, self._partitions.wanted_offsets)
+
+
+class _NoTables(TableManager):
+    """Faust's own waits a second for tables to be declared, before the app may join its group."""
+
+    logger = FAUST_LOG
+
+    async def on_start(self) -> None:
+        await self._update_channels()
+        await self.recovery.start()
 
 
 class _AsItIs(Codec):
