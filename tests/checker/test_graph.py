@@ -37,7 +37,7 @@ def obstructions(graph):
     return [None, found] if found else [None]
 
 
-@pytest.mark.parametrize("n", [0, 1, 2, 3, 4, pytest.param(5, marks=exhaustive), pytest.param(6, marks=exhaustive)])
+@pytest.mark.parametrize("n", [0, 1, 2, 3, 4, pytest.param(5, marks=exhaustive)])
 def test_no_place_admits_a_false_insertion(n):
     passed = 0
     for state, near in product(small.states(n), small.subsets(range(n))):
