@@ -28,6 +28,9 @@ class View:
             self.reverse.up = self.up.reverse
 
 
+_NOWHERE: Final = View(None, None)
+
+
 def flip(view: View | None) -> View | None:
     return None if view is None else view.reverse
 
@@ -44,6 +47,14 @@ def unsplice(view: View | None) -> None:
     """Takes a view out and links what was on either side of it."""
     while view is not None:
         _link(flip(view.reverse.next), view.next)
+        view = view.up
+
+
+def discard(view: View | None) -> None:
+    """Breaks the reference cycles of a view that was taken out, so that it is freed without the garbage collector."""
+    while view is not None:
+        view.next = view.reverse.next = None
+        view.reverse.reverse = _NOWHERE
         view = view.up
 
 

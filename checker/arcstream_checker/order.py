@@ -8,7 +8,7 @@ After a method raises Refuted, the invariant may be broken.
 from collections.abc import Sequence
 from typing import final
 
-from arcstream_checker.lines import View, cut, flip, join, same_line, splice, unsplice
+from arcstream_checker.lines import View, cut, discard, flip, join, same_line, splice, unsplice
 from arcstream_checker.listing import Listing
 from arcstream_checker.refuted import Refuted, quote
 
@@ -88,6 +88,7 @@ class Order:
         elif start.next is not None and start.reverse.next is not None and start.next.behind == 0:
             cut(start.next.reverse)
             self.lines += 1
+        discard(start)
 
     def swap(self, pairs: Sequence[Sequence[object]]) -> None:
         """Exchanges twins, which leaves the graph as it is. Walks each run of twins once."""
