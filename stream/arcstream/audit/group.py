@@ -1,5 +1,6 @@
 """Shares a Kafka store's partitions among its auditors. The group only assigns: the audits say where to resume."""
 
+import time
 from collections.abc import Iterable
 from typing import Any
 
@@ -11,12 +12,14 @@ from arcstream.kafka.settings import Cluster
 
 _JOIN = "join the auditors' group"
 _FIND_TIMEOUT_MS = 500
+_POLL_INTERVAL_S = 0.15
 
 
 class Group(ConsumerRebalanceListener):  # type: ignore[misc]
     def __init__(self, cluster: Cluster) -> None:
         self._cluster = cluster
         self._assigned: frozenset[int] | None = None
+        self._next_poll = 0.0
         with explained(cluster, _JOIN):
             self._consumer: Any = KafkaConsumer(
                 **consumer_options(cluster),
@@ -31,6 +34,9 @@ class Group(ConsumerRebalanceListener):  # type: ignore[misc]
 
     def assigned(self) -> frozenset[int] | None:
         """This auditor's partitions, or None while the group is sharing them out. Call it often."""
+        if time.monotonic() < self._next_poll:
+            return self._assigned
+        self._next_poll = time.monotonic() + _POLL_INTERVAL_S
         coordinator = self._consumer._coordinator
         with explained(self._cluster, _JOIN):
             if coordinator.ensure_coordinator_ready(_FIND_TIMEOUT_MS):

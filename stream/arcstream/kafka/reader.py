@@ -12,7 +12,8 @@ from arcstream.errors import StoreError
 from arcstream.kafka.connection import Connection, explained, unreachable
 from arcstream.kafka.settings import Topic
 
-_POLL_RECORDS = 2000
+_POLL_RECORDS = 10_000
+"""Each poll waits for the client's own thread. The size of a fetch bounds the memory."""
 _PROBE_RECORDS = 256
 _WINDOW_BYTES = 4 * 1024 * 1024
 _FOLLOW_WAIT_MS = 200
