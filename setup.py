@@ -18,7 +18,13 @@ ROOTS = {
     "arcstream": "stream",
 }
 
-COMPILED = ["engine/arcstream_engine/**/*.py", "checker/arcstream_checker/*.py", "stream/arcstream/processor.py"]
+COMPILED = [
+    "engine/arcstream_engine/**/*.py",
+    "checker/arcstream_checker/*.py",
+    "stream/arcstream/processor.py",
+    "stream/arcstream/snapshots.py",
+    "stream/arcstream/audit/join.py",
+]
 
 # Exceptions and the wrappers for library users gain nothing, and a compiled class takes no weak references.
 NEVER_COMPILED = {"__init__.py", "errors.py", "witness.py", "refuted.py", "monitor.py"}

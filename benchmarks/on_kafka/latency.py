@@ -17,11 +17,11 @@ _MEASURED_UPDATES = 6000
 _TRANSACTIONS = 100
 
 
-def transaction_ms(store: KafkaStore) -> float:
+def transaction_ms(store: KafkaStore, pause_s: float) -> float:
     """The median from begin to commit, by aiokafka as it comes.
 
-    One follows another, as they do in a busy worker. So each may find the last one's markers unwritten, and then
-    includes the 20 ms that this client waits before it asks again.
+    With no pause between them, as in a busy worker, each may find the last one's markers unwritten. It then includes
+    the 20 ms that this client waits before it asks again.
     """
     cluster = store.cluster
 
@@ -29,6 +29,7 @@ def transaction_ms(store: KafkaStore) -> float:
         times = []
         async with AIOKafkaProducer(**cluster.client_options(), transactional_id=cluster.prefix) as producer:
             for _ in range(_TRANSACTIONS):
+                await asyncio.sleep(pause_s)
                 started = time.monotonic()
                 async with producer.transaction():
                     await producer.send_and_wait(cluster.topic("verdicts"), b"{}", partition=0)

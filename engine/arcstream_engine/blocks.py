@@ -12,8 +12,8 @@ line is ever turned round, and the mirror image of a case is the same code calle
 
 `next` and `previous` step over gaps, like the paper's operators with a hat.
 
-These objects refer to each other in cycles. `release` breaks those of one that has left for good, which frees it at once.
-So a graph of steady size never starts the garbage collector. It must not be called while the journal is open.
+These objects refer to each other in cycles. `release` breaks those of one that has left for good, which frees it at
+once. So a graph of steady size never starts the garbage collector. The journal must be shut.
 """
 
 from collections.abc import Hashable
