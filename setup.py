@@ -24,6 +24,7 @@ COMPILED = [
     "stream/arcstream/processor.py",
     "stream/arcstream/snapshots.py",
     "stream/arcstream/audit/join.py",
+    "stream/arcstream/audit/ledger.py",
 ]
 
 # Exceptions and the wrappers for library users gain nothing, and a compiled class takes no weak references.

@@ -5,7 +5,6 @@ cover the circle is phca, and its shortest cycle is a hole. Any other ring is pc
 not phca. After a method raises Refuted, the graph is of no further use.
 """
 
-from collections.abc import Sequence
 from typing import Any, Final, final
 
 from arcstream_checker.listing import Listing
@@ -27,7 +26,7 @@ class Graph:
         self.order = Order()
         self._obstruction: Witness | None = None
 
-    def error(self, op: str, vertex: object, listed: Sequence[Any]) -> str | None:
+    def error(self, op: str, vertex: object, listed: list[Any]) -> str | None:
         """The code of what makes a vertex or edge update invalid, if anything does. An edge lists its other end."""
         present = self.order.views
         if (vertex in present) == (op == "insert"):
@@ -39,18 +38,16 @@ class Graph:
         return None
 
     def check_update(
-        self, op: str, vertex: object, listed: Sequence[Any], ignored: list[Any], evidence: Proof | Witness
+        self, op: str, vertex: object, listed: list[Any], ignored: list[Any], evidence: Proof | Witness
     ) -> None:
         """Checks the result of a valid vertex or edge update, and applies the update if the evidence is a proof."""
         near: set[object] = set(listed)
-        unknown = near.difference(self.order.views)
-        if vertex in near:
-            unknown.add(vertex)
-        if unknown or ignored:
-            expected = [name for name in dict.fromkeys(listed) if name in unknown]
+        present = self.order.views
+        if ignored or vertex in near or not all(name in present for name in listed):
+            expected = [name for name in dict.fromkeys(listed) if name == vertex or name not in present]
             if ignored != expected:
                 raise Refuted(f"`ignored` is given as {quote(ignored)}, but it is {quote(expected)}")
-            near -= unknown
+            near.difference_update(expected)
         if op == "add_edge" or op == "remove_edge":
             old = self.order.neighbors(vertex)
             if (listed[0] in old) == (op == "add_edge"):
@@ -60,7 +57,9 @@ class Graph:
             return self._accept(op, vertex, near, evidence)
         if op == "remove":
             raise Refuted("a removal is never rejected")
+        return self._check_rejection(vertex, near, evidence)
 
+    def _check_rejection(self, vertex: object, near: set[object], witness: Witness) -> None:
         def attempted(name: object) -> set[object]:
             if name == vertex:
                 return near
@@ -68,7 +67,7 @@ class Graph:
             (others.add if name in near else others.discard)(vertex)
             return others
 
-        return check_induced(attempted, evidence.kind, evidence.vertices, self.limit)
+        check_induced(attempted, witness.kind, witness.vertices, self.limit)
 
     def check_membership(self, graph_class: str, evidence: Proof | Witness) -> None:
         """Checks the answer to whether the graph is in a class."""

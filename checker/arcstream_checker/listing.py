@@ -16,7 +16,7 @@ class Listing:
         """Raises Refuted if the lists are no round order. O(n)."""
         n = len(vertices)
         self.vertices = list(vertices)
-        self.reach = list(reach)
+        self.reach: list[int] = list(reach)
         self.position: dict[object, int] = {vertex: i for i, vertex in enumerate(self.vertices)}
         if len(self.position) != n or len(reach) != n:
             raise Refuted("the order does not list each vertex once, with one reach")
