@@ -5,6 +5,7 @@ nor on whether the state came from a checkpoint. Every driver (the embedded log,
 
 A checkpoint is due once the updates since the last one number at least half the size of the state. So checkpoints cost
 amortised O(1) an update, and recovery replays a number of updates that is bounded by the state, not by the log.
+With the whole size in place of half, a graph that only grows would never get one.
 """
 
 from collections.abc import Callable, Iterator, Sequence

@@ -183,9 +183,9 @@ class EmbeddedStore:
 
 def _insert(connection: sqlite3.Connection, start: int, entries: Sequence[Entry], output: Output) -> None:
     connection.executemany(
-        "INSERT INTO log VALUES (?, ?, ?, ?, ?)",
+        "INSERT INTO log VALUES (?, nullif(?, 0), nullif(?, 0), ?, ?)",
         [
-            (offset, entry.key, entry.value, entry.line, verdict)
+            (offset, _bound(entry.key), _bound(entry.value), entry.line, bytearray(verdict))
             for offset, entry, verdict in zip(range(start, start + len(entries)), entries, output.verdicts, strict=True)
         ],
     )
@@ -193,6 +193,11 @@ def _insert(connection: sqlite3.Connection, start: int, entries: Sequence[Entry]
         'INSERT INTO snapshots ("offset", value) VALUES (?, ?)',
         [(snapshot.offset, snapshot.value) for snapshot in output.snapshots],
     )
+
+
+def _bound(value: bytes | None) -> bytearray | int:
+    """sqlite3 binds these two types at once. For bytes and None it first looks for an adapter, which is far slower."""
+    return 0 if value is None else bytearray(value)
 
 
 def _extend_source(connection: sqlite3.Connection, digest: str, start: int, stop: int) -> None:
