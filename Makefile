@@ -38,8 +38,10 @@ lint: .venv/has-lint .venv/has-test
 	$(PLAIN)/mypy
 	$(PLAIN)/lint-imports
 
-exhaustive: .venv-compiled/has-test
-	$(COMPILED)/pytest -m exhaustive $(ARGS)
+# Steps are counted in lines of Python, so those tests need the plain build.
+exhaustive: .venv/has-test .venv-compiled/has-test
+	$(PLAIN)/pytest -q -s -m exhaustive tests/checker/test_steps.py
+	$(COMPILED)/pytest -m exhaustive --ignore tests/checker/test_steps.py $(ARGS)
 
 chaos: .venv-compiled/has-test
 	$(COMPILED)/python -m tests.kafka.chaos
