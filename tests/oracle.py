@@ -7,21 +7,46 @@ from functools import cache
 from itertools import combinations
 
 CLASSES = ("pig", "phca", "pca")
-KINDS = {
+KINDS = [
     "claw",
-    "net",
-    "tent",
-    "tent_plus_point",
-    "hole",
-    "hole_plus_point",
-    "wheel4",
-    "even_antihole",
-    "odd_antihole_plus_hub",
     "co_h2",
     "co_h3",
     "co_h4",
     "co_h5",
-}
+    "even_antihole",
+    "hole",
+    "hole_plus_point",
+    "net",
+    "odd_antihole_plus_hub",
+    "tent",
+    "tent_plus_point",
+    "wheel4",
+]
+
+
+def subsets(items):
+    for mask in range(1 << len(items)):
+        yield [item for index, item in enumerate(items) if mask >> index & 1]
+
+
+def without(graph, vertex):
+    return {other: near - {vertex} for other, near in graph.items() if other != vertex}
+
+
+def with_vertex(graph, vertex, near):
+    rest = without(graph, vertex)
+    return {other: rest[other] | {vertex} if other in near else rest[other] for other in rest} | {vertex: set(near)}
+
+
+def adjacency(vertices, reach):
+    """The graph in which vertex number i is adjacent to the next `reach[i]`."""
+    graph = {vertex: set() for vertex in vertices}
+    for index, count in enumerate(reach):
+        for step in range(1, count + 1):
+            one, other = vertices[index], vertices[(index + step) % len(reach)]
+            graph[one].add(other)
+            graph[other].add(one)
+    return graph
 
 
 def pairs(text):
@@ -33,7 +58,7 @@ def cycle(length):
 
 
 def shape(kind, k):
-    """The edges of a witness of k vertices, and the classes outside which it is minimal."""
+    """The edges of a witness of k vertices, and the classes outside which it is minimal: none, if there is no such."""
 
     def all_but(missing):
         return {frozenset(pair) for pair in combinations(range(k), 2)} - missing
@@ -67,17 +92,20 @@ def shape(kind, k):
             return all_but(cycle(4) | pairs("04 15 26")), ("pca",)
         case "co_h5", 7:
             return all_but(pairs("01 02 03 14 25 36")), ("pca",)
-    raise AssertionError(f"there is no {kind} on {k} vertices")
+    return set(), ()
+
+
+def is_witness(graph, kind, vertices, outside):
+    edges, classes = shape(kind, len(vertices))
+    position = {vertex: index for index, vertex in enumerate(vertices) if vertex in graph}
+    if outside not in classes or len(position) < len(vertices):
+        return False
+    found = {frozenset((position[one], position[other])) for one in vertices for other in graph[one] & position.keys()}
+    return found == edges
 
 
 def assert_witness(graph, witness, outside):
-    vertices = witness.vertices
-    assert len(set(vertices)) == len(vertices), witness
-    edges, classes = shape(witness.kind, len(vertices))
-    position = {vertex: index for index, vertex in enumerate(vertices)}
-    found = {frozenset((position[one], position[other])) for one in vertices for other in graph[one] & position.keys()}
-    assert found == edges, witness
-    assert outside in classes, witness
+    assert is_witness(graph, witness.kind, witness.vertices, outside), witness
 
 
 def graph_of_arcs(arcs):
@@ -87,16 +115,6 @@ def graph_of_arcs(arcs):
     covered = {name: {(a + step) % points for step in range((b - a) % points + 1)} for name, (a, b) in arcs.items()}
     assert not any(one < other for one in covered.values() for other in covered.values())
     return {name: {other for other in arcs if other != name and covered[name] & covered[other]} for name in arcs}
-
-
-def graph_of_reach(reach):
-    n = len(reach)
-    graph = {vertex: set() for vertex in range(n)}
-    for vertex, count in enumerate(reach):
-        for step in range(1, count + 1):
-            graph[vertex].add((vertex + step) % n)
-            graph[(vertex + step) % n].add(vertex)
-    return graph
 
 
 def round_orders(n):
@@ -161,7 +179,7 @@ def narrowest(n):
     """The class of each proper circular-arc graph on n vertices, by its canonical form."""
     found = {}
     for reach in round_orders(n):
-        form = canonical(graph_of_reach(reach))
+        form = canonical(adjacency(range(n), reach))
         found[form] = min(found.get(form, "pca"), class_of_model(reach), key=CLASSES.index)
     return found
 

@@ -13,6 +13,7 @@ from arcstream_schemas.codec import checksum, encode, parse
 from arcstream_schemas.events import Snapshot
 from arcstream_schemas.records import Record
 from tests.checker import small
+from tests.oracle import CLASSES, adjacency, with_vertex, without
 
 GARBAGE = [b"", b"{", b"[]", b"\xc1", b'{"op": "grow", "graph": "a"}', b'{"v": 2, "graph": "b", "op": "drop"}']
 
@@ -60,10 +61,10 @@ def random_log(seed, edits=24):
     rng, recorder = Random(seed), _Recorder(8)
     for name in "ab":
         if rng.random() < 0.4:
-            rules = {"class": rng.choice(small.CLASSES), "unknown_neighbors": rng.choice(["ignore", "refuse"])}
+            rules = {"class": rng.choice(CLASSES), "unknown_neighbors": rng.choice(["ignore", "refuse"])}
             recorder.submit({"graph": name, "op": "create", **rules})
         reach = rng.choice(small.states(rng.choice([4, 5, 6, 6])))[0]
-        start = small.adjacency([f"v{i}" for i in range(len(reach))], reach)
+        start = adjacency([f"v{i}" for i in range(len(reach))], reach)
         for vertex in rng.sample(sorted(start), len(start)):
             near = sorted(start[vertex] & recorder.graphs.get(name, {}).keys())
             recorder.submit({"graph": name, "op": "insert", "vertex": vertex, "neighbors": near})
@@ -92,7 +93,7 @@ def _edit(rng, graph, fresh):
     if roll < 0.88:
         return {"op": rng.choice(["add_edge", "remove_edge"]), "vertex": u, "neighbor": v}
     if roll < 0.97:
-        return {"op": "check", "class": rng.choice(small.CLASSES)}
+        return {"op": "check", "class": rng.choice(CLASSES)}
     return {"op": rng.choice(["create", "drop"])}
 
 
@@ -129,13 +130,13 @@ def _attempted(graph, update):
     vertex = update.get("vertex")
     match update["op"]:
         case "insert" | "replace":
-            return small.with_vertex(graph, vertex, set(update["neighbors"]) & graph.keys() - {vertex})
+            return with_vertex(graph, vertex, set(update["neighbors"]) & graph.keys() - {vertex})
         case "add_edge":
-            return small.with_vertex(graph, vertex, graph[vertex] | {update["neighbor"]})
+            return with_vertex(graph, vertex, graph[vertex] | {update["neighbor"]})
         case "remove_edge":
-            return small.with_vertex(graph, vertex, graph[vertex] - {update["neighbor"]})
+            return with_vertex(graph, vertex, graph[vertex] - {update["neighbor"]})
         case "remove":
-            return small.without(graph, vertex)
+            return without(graph, vertex)
         case "drop":
             return {}
     return graph

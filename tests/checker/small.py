@@ -6,8 +6,8 @@ from itertools import combinations, permutations, product
 from arcstream_checker.graph import Graph
 from arcstream_checker.listing import Listing
 from arcstream_schemas.events import Witness
+from tests.oracle import CLASSES, adjacency
 
-CLASSES = ("pig", "phca", "pca")
 OBSTRUCTIONS = {"wheel4": "01 12 23 03 04 14 24 34", "tent": "01 02 12 03 13 14 24 05 25"}
 
 
@@ -33,14 +33,6 @@ def class_of_order(reach):
     if not reach or 0 in reach:
         return "pig"
     return "pca" if any((j, k) in pairs and (k, i) in pairs for i, j in pairs for k in range(len(reach))) else "phca"
-
-
-def adjacency(vertices, reach):
-    graph = {vertex: set() for vertex in vertices}
-    for i, j in arrows(reach):
-        graph[vertices[i]].add(vertices[j])
-        graph[vertices[j]].add(vertices[i])
-    return graph
 
 
 def edges(graph):
@@ -96,16 +88,3 @@ def checked(state, limit="pca"):
 
 def held_by(graph):
     return {vertex: graph.order.neighbors(vertex) for vertex in graph.order.views}
-
-
-def subsets(items):
-    return [set(chosen) for size in range(len(items) + 1) for chosen in combinations(items, size)]
-
-
-def without(graph, vertex):
-    return {other: near - {vertex} for other, near in graph.items() if other != vertex}
-
-
-def with_vertex(graph, vertex, near):
-    rest = without(graph, vertex)
-    return {other: rest[other] | {vertex} if other in near else rest[other] for other in rest} | {vertex: set(near)}

@@ -8,6 +8,7 @@ from arcstream_checker import Refuted
 from arcstream_checker.listing import Listing
 from arcstream_schemas.events import Proof, Witness
 from tests.checker import small
+from tests.oracle import adjacency, subsets, with_vertex, without
 
 exhaustive = pytest.mark.exhaustive
 
@@ -20,7 +21,7 @@ def passes(state, op, vertex, near, proof, wanted):
     except Refuted:
         return False
     listing = graph.order.listing()
-    assert small.held_by(graph) == small.adjacency(listing.vertices, listing.reach) == wanted
+    assert small.held_by(graph) == adjacency(listing.vertices, listing.reach) == wanted
     assert graph.graph_class == small.class_of(wanted) == small.class_of_order(listing.reach)
     assert graph.order.lines == listing.reach.count(0)
     return True
@@ -40,8 +41,8 @@ def obstructions(graph):
 @pytest.mark.parametrize("n", [0, 1, 2, 3, 4, pytest.param(5, marks=exhaustive)])
 def test_no_place_admits_a_false_insertion(n):
     passed = 0
-    for state, near in product(small.states(n), small.subsets(range(n))):
-        wanted = small.with_vertex(small.adjacency(range(n), state[0]), n, near)
+    for state, near in product(small.states(n), map(set, subsets(range(n)))):
+        wanted = with_vertex(adjacency(range(n), state[0]), n, near)
         for (after, before, left), obstruction in product(places(range(n), near), obstructions(wanted)):
             proof = Proof(after=after, before=before, left=left, obstruction=obstruction)
             passed += passes(state, "insert", n, near, proof, wanted)
@@ -52,8 +53,8 @@ def test_no_place_admits_a_false_insertion(n):
 def test_no_place_admits_a_false_replacement(n):
     passed = 0
     for state, vertex in product(small.states(n), range(n)):
-        for near in small.subsets(sorted(set(range(n)) - {vertex})):
-            wanted = small.with_vertex(small.adjacency(range(n), state[0]), vertex, near)
+        for near in map(set, subsets(sorted(set(range(n)) - {vertex}))):
+            wanted = with_vertex(adjacency(range(n), state[0]), vertex, near)
             for (after, before, left), obstruction in product(places(range(n), near), obstructions(wanted)):
                 proof = Proof(after=after, before=before, left=left, obstruction=obstruction)
                 passed += passes(state, "replace", vertex, near, proof, wanted)
@@ -64,7 +65,7 @@ def test_no_place_admits_a_false_replacement(n):
 def test_every_vertex_of_every_order_can_be_put_back_where_it_was(n):
     for state, vertex in product(small.states(n), range(n)):
         reach, _, obstruction = state
-        graph = small.adjacency(range(n), reach)
+        graph = adjacency(range(n), reach)
         left = len(graph[vertex]) - reach[vertex]
         after, before = (vertex - 1) % n if left else None, (vertex + 1) % n if reach[vertex] else None
         proof = Proof(after=after, before=before, left=left, obstruction=obstruction)
@@ -75,7 +76,7 @@ def test_every_vertex_of_every_order_can_be_put_back_where_it_was(n):
 def test_the_class_after_a_removal_is_the_true_one_even_with_a_stale_obstruction(n):
     outcomes = set()
     for state, vertex in product(small.states(n), range(n)):
-        wanted = small.without(small.adjacency(range(n), state[0]), vertex)
+        wanted = without(adjacency(range(n), state[0]), vertex)
         for obstruction in [state[2], *obstructions(wanted)]:
             if passes(state, "remove", vertex, set(), Proof(obstruction=obstruction), wanted):
                 outcomes.add((state[1], small.class_of(wanted)))
@@ -86,7 +87,7 @@ def test_the_class_after_a_removal_is_the_true_one_even_with_a_stale_obstruction
 @pytest.mark.parametrize("n", range(2, 7))
 def test_only_swaps_that_keep_the_graph_pass(n):
     for state in small.states(n):
-        graph = small.adjacency(range(n), state[0])
+        graph = adjacency(range(n), state[0])
         for x, y in permutations(range(n), 2):
             held = small.checked(state)
             twins = graph[x] | {x} == graph[y] | {y}
@@ -101,11 +102,11 @@ def test_only_swaps_that_keep_the_graph_pass(n):
 
 @pytest.mark.parametrize("n", [0, 1, 2, 3, pytest.param(4, marks=exhaustive)])
 def test_a_whole_order_passes_exactly_if_it_is_of_the_right_graph_and_class(n):
-    for state, near in product(small.states(n), small.subsets(range(n))):
-        wanted = small.with_vertex(small.adjacency(range(n), state[0]), n, near)
+    for state, near in product(small.states(n), map(set, subsets(range(n)))):
+        wanted = with_vertex(adjacency(range(n), state[0]), n, near)
         obstruction = small.obstruction_in(wanted)
         for order, reach in product(permutations(range(n + 1)), small.reaches(n + 1)):
-            true = small.adjacency(order, reach) == wanted and small.class_of_order(reach) == small.class_of(wanted)
+            true = adjacency(order, reach) == wanted and small.class_of_order(reach) == small.class_of(wanted)
             proof = Proof(order=list(order), reach=list(reach), obstruction=obstruction)
             assert passes(state, "insert", n, near, proof, wanted) == true
 
@@ -113,8 +114,8 @@ def test_a_whole_order_passes_exactly_if_it_is_of_the_right_graph_and_class(n):
 @pytest.mark.parametrize("n", [1, 2, 3, 4, pytest.param(5, marks=exhaustive)])
 def test_a_snapshot_is_adopted_exactly_if_it_is_of_the_right_graph_and_class(n):
     for state, order, reach in product(small.states(n), permutations(range(n)), small.reaches(n)):
-        graph, wanted = small.checked(state), small.adjacency(range(n), state[0])
-        true = small.adjacency(order, reach) == wanted and small.class_of_order(reach) == state[1]
+        graph, wanted = small.checked(state), adjacency(range(n), state[0])
+        true = adjacency(order, reach) == wanted and small.class_of_order(reach) == state[1]
         try:
             graph.adopt(Listing(order, reach), state[1], state[2])
         except Refuted:

@@ -5,7 +5,7 @@ import pytest
 
 from arcstream_checker import Monitor, Refuted
 from arcstream_engine import DynamicGraph, GraphError, SelfLoop, UnknownClass, UnknownNeighbor, VertexExists
-from tests.checker import small
+from tests.oracle import CLASSES
 
 
 def path(n, limit="pca"):
@@ -36,7 +36,7 @@ def answer(**fields):
     return lambda *_, **__: SimpleNamespace(**{"accepted": True, "witness": None, "ignored": (), "proof": {}} | fields)
 
 
-@pytest.mark.parametrize("limit", small.CLASSES)
+@pytest.mark.parametrize("limit", CLASSES)
 def test_a_sound_engine_passes_with_vertices_of_any_hashable_type(limit):
     rng, names = Random(limit), [0, 1, "", "1", (1, 2), 2.5, frozenset(), b"x"]
     graph, outcomes = Monitor(DynamicGraph(limit, proofs=True)), set()
@@ -52,7 +52,7 @@ def test_a_sound_engine_passes_with_vertices_of_any_hashable_type(limit):
         assert (graph.witness(graph.graph_class), graph.graph_class) == (None, graph.graph.graph_class)
         assert (graph.witness("pig") is None) == (graph.graph_class == "pig")
         outcomes.add(graph.graph_class)
-    assert outcomes == {True, False, "misuse", *small.CLASSES[: small.CLASSES.index(limit) + 1]}
+    assert outcomes == {True, False, "misuse", *CLASSES[: CLASSES.index(limit) + 1]}
 
 
 def test_a_graph_is_taken_as_it_stands():

@@ -7,9 +7,8 @@ import pytest
 from arcstream import processor
 from arcstream_checker import Monitor, Refuted
 from arcstream_engine import CorruptState, DynamicGraph, State
-from tests.checker import small
 from tests.checker.logs import log_of, random_log
-from tests.checker.shapes import is_witness
+from tests.oracle import adjacency, is_witness
 
 
 @pytest.fixture
@@ -156,5 +155,5 @@ def test_no_false_verdict_of_a_buggy_engine_is_verified(engine, plant):
 def test_a_forgotten_edge_is_found_by_the_next_snapshot_if_no_verdict_depends_on_it(plant):
     plant(ForgetsAFarPointer)
     log = log_of([*inserts("a", "ba", "cab", "dbc"), *[{"graph": "g", "op": "check", "class": "pca"}] * 4], 8)
-    assert small.adjacency(log.snapshots[0]["vertices"], log.snapshots[0]["reach"]) != log.truths[-1].after
+    assert adjacency(log.snapshots[0]["vertices"], log.snapshots[0]["reach"]) != log.truths[-1].after
     assert [(finding.offset, finding.reason[:14]) for finding in log.audit().take_findings()] == [(7, "false snapshot")]

@@ -12,7 +12,7 @@ import pytest
 from arcstream_schemas.codec import encode
 from tests.checker import small
 from tests.checker.logs import random_log, sealed
-from tests.checker.shapes import KINDS, is_witness
+from tests.oracle import CLASSES, KINDS, adjacency, is_witness
 
 ROUNDS = 280
 """How often each of the 37 tamperings is applied: over 10,000 in all."""
@@ -97,7 +97,7 @@ def accepted_with_an_invented_place(rng, verdict, log):
     near = sorted(log.truths[verdict["offset"]].attempted.get(verdict.get("vertex"), ()))
     if verdict["verdict"] == "rejected" and near:
         proof = {"after": rng.choice(near), "before": rng.choice([*near, None]), "left": rng.randint(1, len(near))}
-        claims = {"verdict": "accepted", "proof": proof, "class": rng.choice(small.CLASSES)}
+        claims = {"verdict": "accepted", "proof": proof, "class": rng.choice(CLASSES)}
         return lacking(verdict, "witness") | claims
     return None
 
@@ -145,7 +145,7 @@ def second_certificate(rng, verdict, log):
 
 
 def wrong_class(rng, verdict, log):
-    return verdict | {"class": other(rng, [*small.CLASSES, None], verdict.get("class"))}
+    return verdict | {"class": other(rng, [*CLASSES, None], verdict.get("class"))}
 
 
 def narrower_class_without_the_obstruction(rng, verdict, log):
@@ -331,7 +331,7 @@ def test_an_altered_proof_is_a_finding_unless_it_proves_the_same_graph(tamper):
             continue
         graph, truth = ledger.checker.graphs.get(verdict["graph"]), log.truths[at].after
         listing = graph and graph.order.listing()
-        assert (small.adjacency(listing.vertices, listing.reach) if graph else {}) == truth
+        assert (adjacency(listing.vertices, listing.reach) if graph else {}) == truth
         obstruction = verdict["proof"].get("obstruction")
         assert not obstruction or is_witness(truth, obstruction["kind"], obstruction["vertices"], "phca")
     assert refuted > ROUNDS / 3
@@ -414,7 +414,7 @@ def snapshot_of_another_state(rng, snapshot, log):
 
 
 def snapshot_with_wrong_rules_or_class(rng, snapshot, log):
-    choices = {"class": small.CLASSES, "limit": small.CLASSES, "unknown_neighbors": ["ignore", "refuse"]}
+    choices = {"class": CLASSES, "limit": CLASSES, "unknown_neighbors": ["ignore", "refuse"]}
     field, values = rng.choice([*choices.items(), ("partition", [1])])
     return snapshot | {field: rng.choice(values)}
 
@@ -430,8 +430,8 @@ def says_the_same(forged, real):
     order, reach, obstruction = forged["vertices"], forged["reach"], forged["obstruction"]
     if lacking(forged, *claims) != lacking(real, *claims) or not len(set(order)) == len(order) == len(reach):
         return False
-    graph = small.adjacency(real["vertices"], real["reach"])
-    if not small.is_round(reach) or small.adjacency(order, reach) != graph:
+    graph = adjacency(real["vertices"], real["reach"])
+    if not small.is_round(reach) or adjacency(order, reach) != graph:
         return False
     if real["class"] == "pca":
         return bool(obstruction) and is_witness(graph, obstruction["kind"], obstruction["vertices"], "phca")

@@ -1,12 +1,20 @@
-from itertools import combinations
+from itertools import combinations, product
 
 import pytest
 
 from arcstream_checker import Refuted, check_witness
 from tests.checker import small
-from tests.checker.shapes import KINDS, SHAPES, is_witness
+from tests.oracle import CLASSES, KINDS, is_witness, shape, with_vertex, without
 
-SHORT = [key for key in SHAPES if key[1] <= 10]
+
+def short_shapes():
+    for kind, size in product(KINDS, range(11)):
+        edges, outside = shape(kind, size)
+        if outside:
+            yield (kind, size), ({i: {j for j in range(size) if {i, j} in edges} for i in range(size)}, set(outside))
+
+
+SHAPES = dict(short_shapes())
 
 
 def passes(graph, kind, vertices, graph_class):
@@ -21,25 +29,25 @@ def passes(graph, kind, vertices, graph_class):
 def test_a_kind_passes_for_exactly_the_classes_that_it_is_minimal_outside(size):
     for kind in [kind for kind, vertices in SHAPES if vertices == size]:
         graph = SHAPES[kind, size][0]
-        for width, graph_class in enumerate(small.CLASSES, 1):
-            inside = small.CLASSES[:width]
-            minimal = all(small.class_of(small.without(graph, vertex)) in inside for vertex in graph)
+        for width, graph_class in enumerate(CLASSES, 1):
+            inside = CLASSES[:width]
+            minimal = all(small.class_of(without(graph, vertex)) in inside for vertex in graph)
             assert passes(graph, kind, range(size), graph_class) == (minimal and small.class_of(graph) not in inside)
 
 
-@pytest.mark.parametrize(("kind", "size"), SHORT)
+@pytest.mark.parametrize(("kind", "size"), SHAPES)
 def test_a_shape_passes_only_under_its_own_name_and_classes(kind, size):
     graph = SHAPES[kind, size][0]
     for named in [*KINDS, "", "Claw"]:
-        for graph_class in [*small.CLASSES, "p", ""]:
+        for graph_class in [*CLASSES, "p", ""]:
             assert passes(graph, named, range(size), graph_class) == is_witness(graph, named, range(size), graph_class)
 
 
-@pytest.mark.parametrize(("kind", "size"), SHORT)
+@pytest.mark.parametrize(("kind", "size"), SHAPES)
 def test_one_edge_more_or_less_is_refuted(kind, size):
     graph, outside = SHAPES[kind, size]
     for u, v in combinations(graph, 2):
-        assert not passes(small.with_vertex(graph, u, graph[u] ^ {v}), kind, range(size), min(outside))
+        assert not passes(with_vertex(graph, u, graph[u] ^ {v}), kind, range(size), min(outside))
 
 
 @pytest.mark.parametrize(

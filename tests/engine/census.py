@@ -3,11 +3,7 @@
 from functools import cache
 
 from arcstream_engine import DynamicGraph
-
-
-def subsets(items):
-    for mask in range(1 << len(items)):
-        yield [item for index, item in enumerate(items) if mask >> index & 1]
+from tests.oracle import subsets
 
 
 def renamed(state):

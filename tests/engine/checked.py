@@ -2,7 +2,7 @@
 
 from arcstream_checker import Monitor
 from arcstream_engine import DynamicGraph
-from tests.oracle import CLASSES, assert_witness, graph_of_reach
+from tests.oracle import CLASSES, adjacency, assert_witness, with_vertex, without
 
 
 class Checked:
@@ -28,7 +28,7 @@ class Checked:
         return self._settle(self.monitor.remove(vertex), vertex, None)
 
     def _settle(self, result, vertex, neighbors):
-        attempted = with_vertex(self.edges, vertex, neighbors)
+        attempted = without(self.edges, vertex) if neighbors is None else with_vertex(self.edges, vertex, neighbors)
         state = self.graph.export()
         assert_pointers(self.graph)
         if not result.accepted:
@@ -45,18 +45,7 @@ class Checked:
 
 
 def edges_of(state):
-    names = state.vertices
-    return {names[index]: {names[other] for other in near} for index, near in graph_of_reach(state.reach).items()}
-
-
-def with_vertex(graph, vertex, neighbors):
-    """With None for neighbours, without the vertex."""
-    changed = {name: near - {vertex} for name, near in graph.items() if name != vertex}
-    if neighbors is not None:
-        changed[vertex] = neighbors
-        for name in neighbors:
-            changed[name].add(vertex)
-    return changed
+    return adjacency(state.vertices, state.reach)
 
 
 def assert_pointers(graph):

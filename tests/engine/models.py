@@ -1,6 +1,6 @@
 """Random graphs of each shape that the algorithm treats apart, and new vertices that almost fit them."""
 
-from tests.oracle import graph_of_reach
+from tests.oracle import adjacency
 
 
 def arcs(rng, n):
@@ -8,7 +8,7 @@ def arcs(rng, n):
     length = rng.choice([0.08, 0.2, 0.3, 0.36, 0.42, 0.46, 0.49])
     extent = rng.choice([1, 1, 1, 0.9, 0.6])
     starts = sorted(rng.random() * extent for _ in range(n))
-    return graph_of_reach([sum(0 < (other - start) % 1 <= length for other in starts) for start in starts])
+    return adjacency(range(n), [sum(0 < (other - start) % 1 <= length for other in starts) for start in starts])
 
 
 def co_components(rng, n):

@@ -18,8 +18,8 @@ from arcstream_engine import (
     VertexExists,
     Witness,
 )
-from tests.engine.checked import edges_of, with_vertex
-from tests.oracle import assert_witness
+from tests.engine.checked import edges_of
+from tests.oracle import assert_witness, with_vertex
 
 
 def path(n, limit="pca"):

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 
 from arcstream_engine import DynamicGraph
-from tests.engine.checked import Checked, with_vertex
+from tests.engine.checked import Checked
 from tests.engine.models import MODELS, near_miss
-from tests.oracle import CLASSES, assert_witness, class_of
+from tests.oracle import CLASSES, assert_witness, class_of, with_vertex
 
 
 def play(seed):

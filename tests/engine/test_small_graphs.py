@@ -6,9 +6,19 @@ from itertools import permutations
 import pytest
 
 from arcstream_engine import DynamicGraph
-from tests.engine.census import histories, one_for_each_order, subsets
-from tests.engine.checked import Checked, edges_of, with_vertex
-from tests.oracle import CLASSES, KINDS, assert_witness, canonical, class_of, graph_of_arcs, narrowest
+from tests.engine.census import histories, one_for_each_order
+from tests.engine.checked import Checked, edges_of
+from tests.oracle import (
+    CLASSES,
+    KINDS,
+    assert_witness,
+    canonical,
+    class_of,
+    graph_of_arcs,
+    narrowest,
+    subsets,
+    with_vertex,
+)
 
 COUNTS = {
     "pig": [1, 2, 4, 9, 21, 55, 151, 447, 1389],
@@ -90,7 +100,7 @@ def test_every_kind_of_witness_occurs():
             else:
                 assert_witness(with_vertex(edges_of(state), 6, set(neighbors)), witness, "pca")
                 kinds[witness.kind] += 1
-    assert set(kinds) == KINDS
+    assert sorted(kinds) == KINDS
 
 
 @pytest.mark.parametrize("n", range(8))

@@ -3,8 +3,8 @@ from itertools import product
 import pytest
 
 from arcstream_engine import CorruptState, DynamicGraph, State
-from tests.engine.census import subsets
 from tests.engine.checked import Checked
+from tests.oracle import subsets
 
 
 @pytest.mark.parametrize(
