@@ -1,69 +1,21 @@
-"""Real output, altered at random in every way that we know. Each false claim must be found, at its place.
+"""One verdict says something else."""
 
-A tampering returns the altered event, or None if it does not apply. Whether an altered witness, proof or snapshot is
-still true is decided from sets of neighbours, never by the checker.
-"""
-
-from functools import cache
-from random import Random
-
-import pytest
-
-from arcstream_schemas.codec import encode
 from tests.checker import small
-from tests.checker.logs import random_log, sealed
-from tests.oracle import CLASSES, KINDS, adjacency, is_witness
-
-ROUNDS = 280
-"""How often each of the 37 tamperings is applied: over 10,000 in all."""
+from tests.checker.tampering.forgery import (
+    ROUNDS,
+    altered_witness,
+    cases,
+    each,
+    elsewhere,
+    found,
+    lacking,
+    logs,
+    other,
+    replaced,
+)
+from tests.oracle import CLASSES, adjacency, is_witness
 
 CODES = ["malformed", "too_large", "vertex_exists", "unknown_vertex", "unknown_neighbor", "graph_exists", "self_loop"]
-
-
-@cache
-def logs():
-    return [random_log(seed) for seed in range(200)]
-
-
-@cache
-def elsewhere(field):
-    return [verdict[field] for log in logs() for verdict in log.verdicts if field in verdict]
-
-
-def lacking(event, *fields):
-    return {name: value for name, value in event.items() if name not in fields}
-
-
-def other(rng, choices, present):
-    return rng.choice([choice for choice in choices if choice != present])
-
-
-def found(ledger):
-    return [(finding.graph, finding.offset) for finding in ledger.take_findings()]
-
-
-def replaced(events, at, *new):
-    return [*events[:at], *new, *events[at + 1 :]]
-
-
-def cases(tamper, stream="verdicts"):
-    """ROUNDS of (log, index, altered event), each different from the real one."""
-    rng, count = Random(tamper.__name__), 0
-    for _ in range(ROUNDS * 2000):
-        log = rng.choice(logs())
-        events = getattr(log, stream)
-        at = rng.randrange(len(events))
-        altered = tamper(rng, events[at], log)
-        if altered is not None and altered != events[at]:
-            yield log, at, altered
-            count += 1
-            if count == ROUNDS:
-                return
-    pytest.fail(f"{tamper.__name__} applied only {count} times")
-
-
-def each(*tamperings):
-    return pytest.mark.parametrize("tamper", tamperings, ids=lambda tamper: tamper.__name__)
 
 
 def test_untouched_output_has_no_finding():
@@ -216,21 +168,6 @@ def test_a_false_verdict_is_the_one_finding(tamper):
 # False unless the altered certificate happens to be true.
 
 
-def altered_witness(rng, witness, names):
-    vertices = list(witness["vertices"])
-    i, j = rng.sample(range(len(vertices)), 2)
-    match rng.randrange(4):
-        case 0:
-            vertices[i] = rng.choice([*names, "ghost"])
-        case 1:
-            vertices[i], vertices[j] = vertices[j], vertices[i]
-        case 2:
-            del vertices[i]
-        case 3:
-            return witness | {"kind": rng.choice(KINDS)}
-    return witness | {"vertices": vertices}
-
-
 def witness_vertex_swapped(rng, verdict, log):
     if "witness" not in verdict:
         return None
@@ -335,131 +272,3 @@ def test_an_altered_proof_is_a_finding_unless_it_proves_the_same_graph(tamper):
         obstruction = verdict["proof"].get("obstruction")
         assert not obstruction or is_witness(truth, obstruction["kind"], obstruction["vertices"], "phca")
     assert refuted > ROUNDS / 3
-
-
-# The stream of verdicts.
-
-
-def positions(name):
-    rng = Random(name)
-    for _ in range(ROUNDS):
-        log = rng.choice(logs())
-        yield rng, log, rng.randrange(len(log.verdicts) - 1)
-
-
-def test_a_dropped_verdict_is_the_one_finding():
-    for _, log, at in positions("dropped"):
-        assert found(log.audit(replaced(log.verdicts, at))) == [(log.verdicts[at]["graph"], at)]
-
-
-def test_a_doubled_verdict_is_the_one_finding():
-    for rng, log, at in positions("doubled"):
-        verdicts = list(log.verdicts)
-        verdicts.insert(rng.randint(at, len(verdicts)), verdicts[at])
-        assert found(log.audit(verdicts)) == [(log.verdicts[at]["graph"], at)]
-
-
-def test_a_moved_verdict_is_found_and_condemns_no_graph_that_kept_its_place():
-    for rng, log, at in positions("moved"):
-        verdicts, to = replaced(log.verdicts, at), other(rng, range(len(log.verdicts)), at)
-        verdicts.insert(to, log.verdicts[at])
-        moved = {at, to} if abs(at - to) == 1 else {at}
-        assert set() < set(found(log.audit(verdicts))) <= {(log.verdicts[i]["graph"], i) for i in moved}
-
-
-def test_a_verdict_with_another_offset_is_found():
-    for rng, log, at in positions("offset"):
-        verdict = log.verdicts[at] | {"offset": other(rng, [*range(len(log.verdicts) + 3), 2**64 - 1], at)}
-        assert verdict["graph"] in dict(found(log.audit(replaced(log.verdicts, at, verdict))))
-
-
-def test_a_verdict_cut_short_is_found():
-    for rng, log, at in positions("cut"):
-        data = encode(log.verdicts[at], rng.choice(["json", "msgpack"]))
-        findings = found(log.audit(replaced(log.verdicts, at, data[: rng.randrange(len(data))])))
-        assert findings == [(None, at), (log.verdicts[at]["graph"], at)]
-
-
-# Snapshots. The forger mends the checksum.
-
-
-def snapshot_missing_an_edge(rng, snapshot, log):
-    reach = snapshot["reach"]
-    spare = [i for i in range(len(reach)) if reach[i] and reach[i - 1] <= reach[i]]
-    return snapshot | {"reach": replaced(reach, at := rng.choice(spare), reach[at] - 1)} if spare else None
-
-
-def snapshot_with_an_extra_edge(rng, snapshot, log):
-    reach = snapshot["reach"]
-    return snapshot | {"reach": replaced(reach, at := rng.randrange(len(reach)), reach[at] + 1)} if reach else None
-
-
-def snapshot_with_two_exchanged(rng, snapshot, log):
-    order = snapshot["vertices"]
-    if len(order) < 2:
-        return None
-    i, j = rng.sample(range(len(order)), 2)
-    return snapshot | {"vertices": replaced(replaced(order, i, order[j]), j, order[i])}
-
-
-def snapshot_with_other_vertices(rng, snapshot, log):
-    order, reach = snapshot["vertices"], snapshot["reach"]
-    changes = [([*order, "ghost"], [*reach, 0]), (order[1:], reach[1:]), (["ghost", *order[1:]], reach)]
-    return snapshot | dict(zip(("vertices", "reach"), rng.choice(changes), strict=True))
-
-
-def snapshot_of_another_state(rng, snapshot, log):
-    source = rng.choice(log.snapshots)
-    return snapshot | {field: source[field] for field in ("vertices", "reach", "class", "obstruction")}
-
-
-def snapshot_with_wrong_rules_or_class(rng, snapshot, log):
-    choices = {"class": CLASSES, "limit": CLASSES, "unknown_neighbors": ["ignore", "refuse"]}
-    field, values = rng.choice([*choices.items(), ("partition", [1])])
-    return snapshot | {field: rng.choice(values)}
-
-
-def snapshot_with_another_obstruction(rng, snapshot, log):
-    real = snapshot["obstruction"]
-    forged = real and rng.choice([None, altered_witness(rng, real, snapshot["vertices"])])
-    return snapshot | {"obstruction": forged if real else rng.choice(elsewhere("witness"))}
-
-
-def says_the_same(forged, real):
-    claims = ("vertices", "reach", "obstruction", "checksum")
-    order, reach, obstruction = forged["vertices"], forged["reach"], forged["obstruction"]
-    if lacking(forged, *claims) != lacking(real, *claims) or not len(set(order)) == len(order) == len(reach):
-        return False
-    graph = adjacency(real["vertices"], real["reach"])
-    if not small.is_round(reach) or adjacency(order, reach) != graph:
-        return False
-    if real["class"] == "pca":
-        return bool(obstruction) and is_witness(graph, obstruction["kind"], obstruction["vertices"], "phca")
-    return obstruction is None and small.class_of_order(reach) == real["class"]
-
-
-@each(
-    snapshot_missing_an_edge,
-    snapshot_with_an_extra_edge,
-    snapshot_with_two_exchanged,
-    snapshot_with_other_vertices,
-    snapshot_of_another_state,
-    snapshot_with_wrong_rules_or_class,
-    snapshot_with_another_obstruction,
-)
-def test_an_altered_snapshot_is_a_finding_exactly_if_it_is_false(tamper):
-    for log, at, snapshot in cases(tamper, "snapshots"):
-        real = log.snapshots[at]
-        ledger = log.audit(log.verdicts[: real["offset"] + 1], replaced(log.snapshots, at, sealed(snapshot)))
-        assert found(ledger) == ([] if says_the_same(snapshot, real) else [(real["graph"], real["offset"])]), snapshot
-
-
-def test_a_checkpoint_that_lacks_doubles_or_invents_a_graph_is_found():
-    def in_a_pair(rng, snapshot, log):
-        return {} if snapshot["parts"] == 2 else None
-
-    for turn, (log, at, _) in enumerate(cases(in_a_pair, "snapshots")):
-        real = log.snapshots[at]
-        forged = [[], [real, real], [real, sealed(real | {"graph": "c", "part": 1})]][turn % 3]
-        findings = found(log.audit(snapshots=replaced(log.snapshots, at, *forged)))
-        assert findings == [(forged[-1]["graph"] if forged else real["graph"], real["offset"])]
