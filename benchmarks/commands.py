@@ -8,7 +8,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from arcstream.workloads import generate
-from benchmarks.library import DEGREE, certify
+from benchmarks.library import DEGREE, certify, microseconds
 from benchmarks.ratios import Row, compare, seconds
 
 ARCSTREAM = str(Path(sys.executable).with_name("arcstream"))
@@ -47,7 +47,7 @@ def _end_to_end(what: str, workload: str, size: int, count: int | None) -> Row:
             f"`run --store` on {what}, start-up included",
             "the engine alone",
             into_new_store,
-            lambda: seconds(lambda: certify(steps)) / len(steps) * 1e6,
+            lambda: microseconds(certify, steps),
             "µs",
             4,
         )

@@ -7,6 +7,7 @@ from time import perf_counter
 from typing import Literal, NamedTuple
 
 REPEATS = 5
+Better = Literal["higher", "lower"]
 
 
 class Row(NamedTuple):
@@ -21,7 +22,7 @@ class Row(NamedTuple):
     low: float
     high: float
     target: float
-    better: Literal["higher", "lower"] = "lower"
+    better: Better = "lower"
 
     @property
     def is_met(self) -> bool:
@@ -37,10 +38,16 @@ def compare(
     target: float,
     repeats: int = REPEATS,
 ) -> Row:
-    pairs = [(ours(), theirs()) for _ in range(repeats)]
+    return summarize(what, against, [(ours(), theirs()) for _ in range(repeats)], unit, target)
+
+
+def summarize(
+    what: str, against: str, pairs: list[tuple[float, float]], unit: str, target: float, better: Better = "lower"
+) -> Row:
+    """From our figure and theirs in each turn."""
     ratios = [one / other for one, other in pairs]
     middle = [median(column) for column in zip(*pairs, strict=True)]
-    return Row(what, against, middle[0], middle[1], unit, median(ratios), min(ratios), max(ratios), target)
+    return Row(what, against, middle[0], middle[1], unit, median(ratios), min(ratios), max(ratios), target, better)
 
 
 def seconds(action: Callable[[], object]) -> float:

@@ -4,13 +4,13 @@ import argparse
 import json
 import sys
 from contextlib import closing
-from statistics import median
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from arcstream.kafka.store import KafkaStore
 from arcstream.workloads import generate
 from arcstream_schemas.records import Entry
 from benchmarks.on_kafka import latency, throughput
+from benchmarks.ratios import Better, Row, summarize
 from tests.kafka.broker import Broker, LocalBroker
 from tests.kafka.logs import entries, opened
 
@@ -28,7 +28,7 @@ class Comparison(NamedTuple):
     theirs: str
     unit: str
     target: float
-    better: Literal["higher", "lower"]
+    better: Better
 
 
 _WORKER = f"One worker, exactly once, sliding window of {WINDOW:,} vertices"
@@ -71,11 +71,9 @@ def one_round(broker: Broker, one_graph: list[Entry], many_graphs: list[Entry]) 
     return figures
 
 
-def row(comparison: Comparison, rounds: list[dict[str, float]]) -> dict[str, object]:
-    ours, theirs = ([figures[name] for figures in rounds] for name in (comparison.ours, comparison.theirs))
-    ratios = [one / other for one, other in zip(ours, theirs, strict=True)]
-    spread = {"ratio": median(ratios), "low": min(ratios), "high": max(ratios)}
-    return comparison._asdict() | {"ours": median(ours), "theirs": median(theirs)} | spread
+def row(comparison: Comparison, rounds: list[dict[str, float]]) -> Row:
+    what, against, ours, theirs, unit, target, better = comparison
+    return summarize(what, against, [(figures[ours], figures[theirs]) for figures in rounds], unit, target, better)
 
 
 def main() -> None:
@@ -89,7 +87,7 @@ def main() -> None:
         for number in range(1, repeats + 1):
             rounds.append(one_round(broker, one_graph, many_graphs))
             print(f"round {number}:", ", ".join(f"{k} {v:.1f}" for k, v in rounds[-1].items()), file=sys.stderr)
-    print(json.dumps([row(comparison, rounds) for comparison in COMPARISONS], indent=2))
+    print(json.dumps([row(comparison, rounds)._asdict() for comparison in COMPARISONS], indent=2))
 
 
 if __name__ == "__main__":
