@@ -17,6 +17,7 @@ from arcstream_engine.forbidden.families import claw, square_and_point, with_new
 from arcstream_engine.forbidden.joins import co_end_or_antihole, from_unjoinable
 from arcstream_engine.forbidden.kinds import Forbidden
 from arcstream_engine.neighborhood import Neighborhood
+from arcstream_engine.representation import Representation
 from arcstream_engine.twins import extract_neighbors
 
 
@@ -139,11 +140,7 @@ def _build_core(near: Neighborhood, core: list[Part], hub_strangers: Side | None
         for co_end in seams[: 1 if hub_strangers is None else len(seams)]:
             mark = order.journal.open()
             join(order, halves)
-            if hub_strangers is None:
-                lay_paths(order, co_end)
-            else:
-                put_hub(order, hub_strangers, co_end)
-                order.lay_path_through(hub_strangers)
+            _complete(order, co_end, hub_strangers)
             if try_to_place(near.only(neighbors)):
                 return True
             order.journal.undo(mark)
@@ -179,9 +176,14 @@ def _join_rest(near: Neighborhood, rest: list[Halves], hub: Side | None) -> Forb
         return co_end
     order.paths.clear()
     join(order, [halves_from(co_end), *rest])
+    _complete(order, co_end, hub)
+    return None
+
+
+def _complete(order: Representation, co_end: Side, hub: Side | None) -> None:
+    """Gives a joined order its paths, and the hub, if there is one, its place at the seam before `co_end`."""
     if hub is None:
         lay_paths(order, co_end)
     else:
         put_hub(order, hub, co_end)
         order.lay_path_through(hub)
-    return None
