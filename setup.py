@@ -21,10 +21,10 @@ ROOTS = {
 COMPILED = [
     "engine/arcstream_engine/**/*.py",
     "checker/arcstream_checker/*.py",
-    "stream/arcstream/processor.py",
-    "stream/arcstream/snapshots.py",
-    "stream/arcstream/audit/join.py",
-    "stream/arcstream/audit/ledger.py",
+    "stream/arcstream/core/processor.py",
+    "stream/arcstream/core/snapshots.py",
+    "stream/arcstream/services/audit/join.py",
+    "stream/arcstream/services/audit/ledger.py",
 ]
 
 # Exceptions and the wrappers for library users gain nothing, and a compiled class takes no weak references.

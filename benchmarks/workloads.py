@@ -6,7 +6,7 @@ from statistics import median
 from time import perf_counter
 from typing import NamedTuple
 
-from arcstream.processor import Processor
+from arcstream.core.processor import Processor
 from arcstream.workloads import generate
 from arcstream_schemas.codec import encode
 from arcstream_schemas.records import Record

@@ -4,8 +4,8 @@ import json
 import sqlite3
 from contextlib import closing
 
-from arcstream.processor import Processor
-from arcstream.stores.embedded import EmbeddedStore
+from arcstream.core.processor import Processor
+from arcstream.stores.sqlite.store import EmbeddedStore
 from arcstream.workloads import generate
 from arcstream_schemas.codec import decode_verdict, encode
 from arcstream_schemas.records import Entry

@@ -2,10 +2,10 @@ from contextlib import closing
 
 import pytest
 
+from arcstream.core.processor import Processor
 from arcstream.errors import InputError
-from arcstream.processor import Processor
 from arcstream.replay import Replay
-from arcstream.stores.embedded import EmbeddedStore
+from arcstream.stores.sqlite.store import EmbeddedStore
 from arcstream_schemas.codec import decode_verdict
 from arcstream_schemas.events import Error, Witness
 from arcstream_schemas.records import Record

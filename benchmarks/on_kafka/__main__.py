@@ -6,7 +6,7 @@ import sys
 from contextlib import closing
 from typing import NamedTuple
 
-from arcstream.kafka.store import KafkaStore
+from arcstream.stores.kafka.store import KafkaStore
 from arcstream.workloads import generate
 from arcstream_schemas.records import Entry
 from benchmarks.on_kafka import latency, throughput

@@ -4,8 +4,8 @@ import asyncio
 
 from aiokafka import AIOKafkaProducer
 
-from arcstream.kafka.store import KafkaStore
-from arcstream.kafka.writer import BATCH_BYTES
+from arcstream.stores.kafka.store import KafkaStore
+from arcstream.stores.kafka.writer import BATCH_BYTES
 from arcstream_schemas.records import Entry
 from arcstream_schemas.routing import partition_for
 

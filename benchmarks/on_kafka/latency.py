@@ -6,8 +6,8 @@ from statistics import median, quantiles
 
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, TopicPartition
 
-from arcstream.kafka.settings import Cluster
-from arcstream.kafka.store import KafkaStore
+from arcstream.stores.kafka.settings import Cluster
+from arcstream.stores.kafka.store import KafkaStore
 from arcstream_schemas.records import Entry
 from tests.kafka.services import Service
 

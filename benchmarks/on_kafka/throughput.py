@@ -6,7 +6,7 @@ import tempfile
 import time
 from collections.abc import Callable
 
-from arcstream.kafka.store import KafkaStore
+from arcstream.stores.kafka.store import KafkaStore
 from arcstream_schemas.audits import Progress, decode_audit
 from arcstream_schemas.records import Entry
 from benchmarks.on_kafka.backlog import fill

@@ -1,6 +1,15 @@
 """Encoded events, on their way into a log and as they lie in it."""
 
+from typing import NamedTuple
+
 from msgspec import Struct
+
+
+class Position(NamedTuple):
+    """An update's place in a log."""
+
+    partition: int
+    offset: int
 
 
 class Entry(Struct, gc=False):

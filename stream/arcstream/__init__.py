@@ -3,7 +3,12 @@
 Each name is imported at its first use, so that a command loads only what it needs, and the auditor never the engine.
 """
 
+import sys
 from importlib import import_module
+
+from arcstream.moved import OldNames
+
+sys.meta_path.insert(0, OldNames())
 
 TYPE_CHECKING = False  # `typing` takes as long to import as all else that `--help` needs.
 if TYPE_CHECKING:

@@ -7,13 +7,14 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from typing import Any, Self
 
+from arcstream.core.recovery import recover_graph
+from arcstream.core.store import Store
 from arcstream.errors import InputError, StoreError, VerdictTimeout
-from arcstream.recovery import recover_graph
-from arcstream.stores import Position, Store, open_store
+from arcstream.stores import open_store
 from arcstream_engine import DynamicGraph
 from arcstream_schemas.codec import DecodeError, decode_verdict, encode
 from arcstream_schemas.events import Update, Verdict
-from arcstream_schemas.records import Entry
+from arcstream_schemas.records import Entry, Position
 from arcstream_schemas.routing import partition_for
 from arcstream_schemas.updates import key_for
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 TYPE_CHECKING = False  # `typing` takes as long to import as all else that `--help` needs.
 if TYPE_CHECKING:
-    from arcstream.stores import Position
+    from arcstream_schemas.records import Position
 
 
 class ArcstreamError(Exception):

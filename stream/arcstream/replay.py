@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
+from arcstream.core.processor import Processor
+from arcstream.core.recovery import decided_updates, decision, recorded_verdict
+from arcstream.core.store import Store
 from arcstream.errors import InputError
-from arcstream.processor import Processor
-from arcstream.recovery import decided_updates, decision, recorded_verdict
-from arcstream.stores import Store
-from arcstream.stores.embedded import EmbeddedStore
+from arcstream.stores.sqlite.store import EmbeddedStore
 from arcstream_schemas.codec import decode_verdict, encode
 from arcstream_schemas.events import (
     AddEdge,

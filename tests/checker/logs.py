@@ -6,9 +6,9 @@ from random import Random
 
 import msgspec
 
-from arcstream.audit.join import join
-from arcstream.audit.ledger import Ledger
-from arcstream.processor import Processor
+from arcstream.core.processor import Processor
+from arcstream.services.audit.join import join
+from arcstream.services.audit.ledger import Ledger
 from arcstream_schemas.codec import checksum, encode, parse
 from arcstream_schemas.events import Snapshot
 from arcstream_schemas.records import Record

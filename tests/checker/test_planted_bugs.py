@@ -4,7 +4,7 @@ from random import Random
 
 import pytest
 
-from arcstream import processor
+from arcstream.core import processor
 from arcstream_checker import Monitor, Refuted
 from arcstream_engine import CorruptState, DynamicGraph, State
 from tests.checker.logs import log_of, random_log

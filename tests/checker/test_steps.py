@@ -7,7 +7,7 @@ from random import Random
 
 import pytest
 
-from arcstream.processor import Processor
+from arcstream.core.processor import Processor
 from arcstream.workloads import generate
 from arcstream_checker import order
 from arcstream_checker.partition import Partition

@@ -8,7 +8,7 @@ from importlib.resources import files
 
 import pytest
 
-from arcstream.stores.embedded import EmbeddedStore
+from arcstream.stores.sqlite.store import EmbeddedStore
 from arcstream_schemas.limits import MAX_RECORD_BYTES
 from tests.kafka.services import ARCSTREAM
 from tests.logs import CLAW, SQUARE, contents, insert, mixed, sql, written

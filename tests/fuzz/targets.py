@@ -8,11 +8,11 @@ from pathlib import Path
 
 import msgpack
 
+from arcstream.core.processor import Processor
+from arcstream.core.snapshots import take_checkpoint
 from arcstream.errors import InputError
-from arcstream.processor import Processor
 from arcstream.readers import ReadOptions, read
 from arcstream.readers.options import DELIMITERS, FORMATS
-from arcstream.snapshots import take_checkpoint
 from arcstream_checker import Refuted
 from arcstream_checker.partition import Partition
 from arcstream_engine import CorruptState

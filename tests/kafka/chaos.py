@@ -13,7 +13,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from kafka import KafkaConsumer, TopicPartition
 
-from arcstream.kafka.connection import Unreachable, consumer_options
+from arcstream.stores.kafka.connection import Unreachable, consumer_options
 from arcstream.workloads import generate
 from tests.kafka.broker import LocalBroker, wait_until
 from tests.kafka.logs import assert_as_without_faults, entries, is_audited, opened, settle

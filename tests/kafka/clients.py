@@ -7,7 +7,7 @@ from aiokafka import AIOKafkaProducer
 from kafka import TopicPartition
 from kafka.admin import ConfigResource
 
-from arcstream.kafka.writer import Outgoing, Writer
+from arcstream.stores.kafka.writer import Outgoing, Writer
 from tests.kafka.broker import wait_until
 
 

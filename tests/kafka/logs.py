@@ -5,10 +5,10 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from arcstream.audit.trail import last_progress
-from arcstream.kafka.settings import Cluster
-from arcstream.kafka.store import KafkaStore
-from arcstream.processor import Processor
+from arcstream.core.processor import Processor
+from arcstream.services.audit.trail import last_progress
+from arcstream.stores.kafka.settings import Cluster
+from arcstream.stores.kafka.store import KafkaStore
 from arcstream_schemas.codec import Encoding, decode_verdict, encode, offset_of
 from arcstream_schemas.events import Verdict
 from arcstream_schemas.records import Entry

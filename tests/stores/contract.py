@@ -8,8 +8,8 @@ from contextlib import closing
 import pytest
 
 from arcstream.client import Client
-from arcstream.processor import SNAPSHOT_INTERVAL, Processor
-from arcstream.recovery import recover
+from arcstream.core.processor import SNAPSHOT_INTERVAL, Processor
+from arcstream.core.recovery import recover
 from arcstream.replay import Replay
 from arcstream_schemas.codec import decode_snapshot, decode_verdict, encode, offset_of
 from arcstream_schemas.records import Entry, Record

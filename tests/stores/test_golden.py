@@ -5,8 +5,8 @@ from contextlib import closing
 from pathlib import Path
 
 from arcstream.cli.main import main
-from arcstream.recovery import decision, recover
-from arcstream.stores.embedded import EmbeddedStore
+from arcstream.core.recovery import decision, recover
+from arcstream.stores.sqlite.store import EmbeddedStore
 from arcstream_schemas.codec import decode_verdict
 from tests.logs import contents, decided, insert, mixed, stored
 

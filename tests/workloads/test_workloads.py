@@ -2,9 +2,9 @@ from collections import Counter
 
 import pytest
 
+from arcstream.core.layout import Layout
+from arcstream.core.processor import Processor
 from arcstream.errors import InputError
-from arcstream.processor import Processor
-from arcstream.reports.layout import Layout
 from arcstream.workloads import WORKLOADS, generate
 from arcstream_schemas.codec import decode_verdict, encode
 from arcstream_schemas.records import Entry

@@ -5,14 +5,15 @@ import signal
 from contextlib import closing
 from threading import Event
 
-from arcstream.audit.partition import PartitionAudit
-from arcstream.audit.words import describe, totals
 from arcstream.cli.options import add_store, store_from
 from arcstream.cli.output import say
 from arcstream.cli.service import add_service_options, service
+from arcstream.core.store import Store
 from arcstream.errors import InputError
 from arcstream.reports.progress import progress
-from arcstream.stores import Store, is_kafka
+from arcstream.services.audit.partition import PartitionAudit
+from arcstream.services.audit.words import describe, totals
+from arcstream.stores import is_kafka
 
 EXAMPLE = """\
 arcstream audit --store log.db
@@ -67,7 +68,7 @@ def _audit_once(store: Store, *, publish: bool) -> int:
 
 
 def _follow(args: argparse.Namespace) -> int:
-    from arcstream.audit.live import LiveAuditor
+    from arcstream.services.audit.live import LiveAuditor
 
     stop = Event()
     with service(args) as monitor, store_from(args) as store:
@@ -75,9 +76,9 @@ def _follow(args: argparse.Namespace) -> int:
             signal.signal(number, lambda *_: stop.set())
         if not is_kafka(args.store):
             return 0 if LiveAuditor(store, monitor, lambda: frozenset([0])).run(stop) else 1
-        from arcstream.audit.group import Group
-        from arcstream.kafka.connection import Unreachable
-        from arcstream.kafka.store import KafkaStore
+        from arcstream.services.audit.group import Group
+        from arcstream.stores.kafka.connection import Unreachable
+        from arcstream.stores.kafka.store import KafkaStore
 
         assert isinstance(store, KafkaStore)
         with closing(Group(store.cluster)) as group:

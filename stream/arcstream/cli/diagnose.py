@@ -11,9 +11,10 @@ from arcstream.cli.inputs import add_input_arguments, open_input
 from arcstream.cli.options import add_store, store_from
 from arcstream.cli.output import note, say, write_bytes, write_json_lines
 from arcstream.cli.pictures import require_page_path
-from arcstream.diagnosis import diagnose, report
+from arcstream.diagnosis import diagnose
 from arcstream.diagnosis.attempt import Attempt, gather
 from arcstream.errors import InputError
+from arcstream.reports import diagnosis as report
 from arcstream.reports.page import MAX_GRAPHS, Picture, write_page
 from arcstream.reports.progress import progress
 from arcstream.reports.writers import as_csv

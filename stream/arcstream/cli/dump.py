@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from arcstream.cli.options import add_store, graph_name, natural, store_from
 from arcstream.cli.output import write_json_lines
+from arcstream.core.store import Store
 from arcstream.errors import InputError
-from arcstream.stores import Store
 from arcstream_schemas.codec import DecodeError, encode, to_json
 from arcstream_schemas.records import Record
 from arcstream_schemas.routing import partition_for

@@ -7,7 +7,7 @@ from contextlib import AbstractContextManager
 from arcstream.cli.options import graph_name, natural
 from arcstream.readers import Input, ReadOptions, read
 from arcstream.readers.options import DELIMITERS, FORMATS
-from arcstream.reports.words import CLASS_NAMES
+from arcstream.words import CLASS_NAMES
 
 
 def add_input_arguments(parser: argparse.ArgumentParser, metavar: str = "FILE", *, optional: bool = False) -> None:

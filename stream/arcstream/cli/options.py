@@ -3,7 +3,8 @@
 import argparse
 from contextlib import closing
 
-from arcstream.stores import Store, open_store
+from arcstream.core.store import Store
+from arcstream.stores import open_store
 from arcstream_schemas.limits import MAX_NAME_CHARS
 
 

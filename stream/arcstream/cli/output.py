@@ -4,7 +4,7 @@ import re
 import sys
 from collections.abc import Sequence
 
-from arcstream.reports.words import printable
+from arcstream.words import printable
 
 _RAW_CONTROLS = re.compile("[\x7f-\x9f]")
 

@@ -35,7 +35,7 @@ class Gallery:
 
     def write(self, path: str, title: str, graphs: list[tuple[str, DynamicGraph, int]], notes: Sequence[str]) -> None:
         """`graphs` holds each graph's name, its state and its number of rejections."""
-        from arcstream.reports.layout import Layout
+        from arcstream.core.layout import Layout
         from arcstream.reports.page import MAX_GRAPHS, Picture, Rejection, write_page
 
         pictures = [

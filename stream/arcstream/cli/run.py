@@ -10,16 +10,16 @@ from arcstream.cli.entries import entries_of
 from arcstream.cli.inputs import add_input_arguments, open_input
 from arcstream.cli.output import note, say, write_json_lines
 from arcstream.cli.pictures import Gallery, require_page_path
+from arcstream.core.processor import Output, Processor
+from arcstream.core.recovery import recorded_verdict
 from arcstream.errors import InputError
-from arcstream.processor import Output, Processor
 from arcstream.readers import Batch, Input
 from arcstream.readers.options import FORMATS
-from arcstream.recovery import recorded_verdict
 from arcstream.reports.progress import progress
-from arcstream.reports.words import count
+from arcstream.reports.summary import Summary
 from arcstream.stores import is_kafka
-from arcstream.stores.embedded import EmbeddedStore
-from arcstream.summary import Summary
+from arcstream.stores.sqlite.store import EmbeddedStore
+from arcstream.words import count
 from arcstream_schemas.codec import to_json
 
 EXAMPLE = """\

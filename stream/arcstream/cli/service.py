@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from arcstream.errors import ArcstreamError
 
 if TYPE_CHECKING:
-    from arcstream.monitoring import Monitor
+    from arcstream.services.monitoring import Monitor
 
 
 def add_service_options(parser: argparse.ArgumentParser) -> None:
@@ -32,8 +32,8 @@ def add_service_options(parser: argparse.ArgumentParser) -> None:
 @contextmanager
 def service(args: argparse.Namespace) -> Iterator["Monitor"]:
     """Sets up logs and monitoring. An error that ends the service is a log line too, so a JSON log stays JSON."""
-    from arcstream.logs import configure_logs
-    from arcstream.monitoring import Monitor, serving
+    from arcstream.services.logs import configure_logs
+    from arcstream.services.monitoring import Monitor, serving
 
     configure_logs(args.log_format, args.log_level)
     monitor = Monitor()

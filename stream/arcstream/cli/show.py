@@ -5,13 +5,13 @@ import argparse
 from arcstream.cli.options import add_store, graph_name, natural, store_from
 from arcstream.cli.output import say, write_bytes, write_json_lines
 from arcstream.cli.pictures import Gallery, require_page_path
+from arcstream.core.layout import Layout
+from arcstream.core.recovery import decided_updates, recorded_verdict, recover_graph
+from arcstream.core.store import Store
 from arcstream.errors import InputError
-from arcstream.recovery import decided_updates, recorded_verdict, recover_graph
-from arcstream.reports.layout import Layout
-from arcstream.reports.words import count, explain
+from arcstream.reports.summary import describe_graph
 from arcstream.reports.writers import as_csv, as_json
-from arcstream.stores import Store
-from arcstream.summary import describe_graph
+from arcstream.words import count, explain
 from arcstream_engine import DynamicGraph
 from arcstream_schemas.codec import encode
 from arcstream_schemas.routing import partition_for

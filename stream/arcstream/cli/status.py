@@ -2,11 +2,11 @@
 
 import argparse
 
-from arcstream.audit.trail import last_progress
 from arcstream.cli.options import add_store, store_from
 from arcstream.cli.output import say, write_json_lines
+from arcstream.core.store import Store
 from arcstream.errors import StoreError
-from arcstream.stores import Store
+from arcstream.services.audit.trail import last_progress
 from arcstream_schemas.codec import DecodeError, encode, offset_of
 
 EXAMPLE = "arcstream status --store kafka://localhost:9092"

@@ -5,9 +5,6 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 from itertools import count as offsets
 
-from arcstream.audit.join import join
-from arcstream.audit.ledger import Ledger
-from arcstream.audit.words import describe, totals
 from arcstream.cli.entries import entries_of
 from arcstream.cli.inputs import add_input_arguments, open_input
 from arcstream.cli.output import say
@@ -17,7 +14,10 @@ from arcstream.readers.lines import split_lines
 from arcstream.readers.options import Unreadable
 from arcstream.readers.source import Source
 from arcstream.reports.progress import progress
-from arcstream.reports.words import count
+from arcstream.services.audit.join import join
+from arcstream.services.audit.ledger import Ledger
+from arcstream.services.audit.words import describe, totals
+from arcstream.words import count
 from arcstream_schemas.limits import MAX_VERDICT_BYTES
 from arcstream_schemas.records import Record
 from arcstream_schemas.updates import read_update

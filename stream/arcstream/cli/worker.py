@@ -26,9 +26,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def main(args: argparse.Namespace) -> int:
     import asyncio
 
-    from arcstream.kafka.settings import Cluster
-    from arcstream.kafka.store import KafkaStore
-    from arcstream.worker.lifecycle import run_worker
+    from arcstream.services.worker.lifecycle import run_worker
+    from arcstream.stores.kafka.settings import Cluster
+    from arcstream.stores.kafka.store import KafkaStore
 
     with service(args) as monitor:
         cluster = Cluster.parse(args.store, args.kafka_config)

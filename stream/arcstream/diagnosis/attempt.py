@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
+from arcstream.core.processor import Processor
 from arcstream.errors import InputError
-from arcstream.processor import Processor
-from arcstream.reports.words import count, listing, quoted
+from arcstream.words import count, listing, quoted
 from arcstream_schemas.events import AddEdge, Check, Create, Drop, GraphClass, Insert, Remove, Replace, Update
 from arcstream_schemas.records import Entry
 from arcstream_schemas.updates import Invalid, read_update

@@ -18,8 +18,8 @@ from heapq import nlargest
 from itertools import chain
 from random import Random
 
+from arcstream.core.layout import Layout
 from arcstream.diagnosis.attempt import Adjacency
-from arcstream.reports.layout import Layout
 from arcstream_engine import DynamicGraph
 from arcstream_schemas.events import GraphClass, Witness
 

@@ -1,9 +1,9 @@
 """Holds every claim of a diagnosis against the graph, through the checker and without the engine."""
 
+from arcstream.core.layout import reaches
 from arcstream.diagnosis.attempt import Adjacency
 from arcstream.diagnosis.search import Diagnosis
-from arcstream.reports.layout import reaches
-from arcstream.reports.words import CLASS_NAMES, quoted
+from arcstream.words import CLASS_NAMES, quoted
 from arcstream_checker import Refuted, check_order, check_witness
 
 

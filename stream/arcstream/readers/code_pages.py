@@ -3,7 +3,7 @@
 import re
 
 from arcstream.readers.options import Unreadable
-from arcstream.reports.words import quoted
+from arcstream.words import quoted
 
 _CANDIDATES = ["cp1252", "cp1250", "cp1251", "gbk", "cp932", "cp949"]
 _ASCII = bytes(range(128))

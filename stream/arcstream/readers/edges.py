@@ -8,7 +8,7 @@ from arcstream.readers.headers import Columns
 from arcstream.readers.options import SPACES, ReadOptions, Unreadable
 from arcstream.readers.table import Row, Table
 from arcstream.readers.weights import Weights, is_number
-from arcstream.reports.words import quoted
+from arcstream.words import quoted
 
 _OTHER_DELIMITERS = re.compile(r"[\s,;]+")
 

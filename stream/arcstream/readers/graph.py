@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from unicodedata import normalize
 
 from arcstream.readers.options import Unreadable
-from arcstream.reports.words import quoted
+from arcstream.words import quoted
 from arcstream_schemas import limits
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from arcstream.readers.graph import FileGraph
 from arcstream.readers.lines import Lines
 from arcstream.readers.options import Unreadable
-from arcstream.reports.words import quoted
+from arcstream.words import quoted
 
 HEADER = ">>graph6<<"
 ALPHABET = re.compile(r"[?-~]+")

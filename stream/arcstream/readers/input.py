@@ -18,7 +18,7 @@ from arcstream.readers.shapes import read_shape
 from arcstream.readers.source import Source
 from arcstream.readers.table import read_table
 from arcstream.readers.updates import Batch, batched, read_json, read_json_lines
-from arcstream.reports.words import count, listing, printable
+from arcstream.words import count, listing, printable
 from arcstream_schemas.events import Create, GraphClass, Insert
 
 _UPDATE_FORMATS = ("jsonl", "json")

@@ -6,7 +6,7 @@ from arcstream.readers.graph import FileGraph
 from arcstream.readers.options import SPACES, ReadOptions, Unreadable
 from arcstream.readers.table import Row, Table
 from arcstream.readers.weights import Weights, is_number
-from arcstream.reports.words import count, listing, quoted
+from arcstream.words import count, listing, quoted
 
 _MOST_TITLE_ROWS = 20
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from arcstream.readers.graph import FileGraph
 from arcstream.readers.lines import Lines
 from arcstream.readers.options import ReadOptions, Unreadable
-from arcstream.reports.words import count, listing, quoted
+from arcstream.words import count, listing, quoted
 
 _COLUMNS = 12
 _NO_TARGET = "*"

@@ -17,7 +17,7 @@ from arcstream.readers.matrix import find_matrix, read_matrix
 from arcstream.readers.options import SPACES, ReadOptions, Unreadable
 from arcstream.readers.table import COLON, Row, Table
 from arcstream.readers.weights import is_number
-from arcstream.reports.words import count, listing
+from arcstream.words import count, listing
 
 _MOST_TITLE_ROWS = 20
 _WORDS = re.compile(r"[^\W\d]{3}")

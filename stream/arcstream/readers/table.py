@@ -11,7 +11,7 @@ from typing import NamedTuple
 from arcstream.readers import headers
 from arcstream.readers.lines import Lines
 from arcstream.readers.options import DELIMITERS, SPACES, ReadOptions, Unreadable
-from arcstream.reports.words import quoted
+from arcstream.words import quoted
 
 COLON = ":"
 """The delimiter of a table whose rows are written `vertex: neighbours`."""

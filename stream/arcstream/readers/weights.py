@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from arcstream.readers.options import ReadOptions, Unreadable
-from arcstream.reports.words import quoted
+from arcstream.words import quoted
 
 _FORM = r"[-+]?(([1-9]\d{{0,2}}({group}\d{{3}})+|\d++)({mark}\d*+)?|{mark}\d++)([eE][-+]?\d++)?"
 # Spreadsheets group digits with these. A plain space would make "1 250" one number, where it may be two neighbours.

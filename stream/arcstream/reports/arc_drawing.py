@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from arcstream.reports.layout import Arc, Layout, reaches
+from arcstream.core.layout import Arc, Layout, reaches
 
 MAX_ARCS = 5000
 

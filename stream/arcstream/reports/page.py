@@ -9,10 +9,10 @@ from importlib.resources import files
 from pathlib import Path
 from typing import NamedTuple
 
+from arcstream import words
+from arcstream.core.layout import Layout
 from arcstream.errors import InputError
-from arcstream.reports import words
 from arcstream.reports.arc_drawing import ArcDrawing, draw_arcs
-from arcstream.reports.layout import Layout
 from arcstream.reports.witness_drawing import WitnessDrawing, draw_witness, neighbours_within
 
 MAX_GRAPHS = 12

@@ -4,8 +4,8 @@ import csv
 import io
 import re
 
-from arcstream.reports.layout import Layout
-from arcstream.reports.words import printable
+from arcstream.core.layout import Layout
+from arcstream.words import printable
 
 # A spreadsheet may split a line at a semicolon as well as at a comma, so a formula can also start after one.
 _FORMULA_START = re.compile(r"""(^|;)(?=[\s"]*[=+\-@])""")

@@ -2,8 +2,9 @@
 
 from pathlib import Path
 
+from arcstream.core.store import Store
 from arcstream.errors import InputError
-from arcstream.stores.protocol import Position, Store
+from arcstream_schemas.records import Position
 
 __all__ = ["Position", "Store", "is_kafka", "open_store"]
 
@@ -23,12 +24,12 @@ def open_store(
     A missing file is made only with `create`; missing topics always are, with `partitions` partitions.
     """
     if is_kafka(location):
-        from arcstream.kafka.settings import Cluster
-        from arcstream.kafka.store import KafkaStore
+        from arcstream.stores.kafka.settings import Cluster
+        from arcstream.stores.kafka.store import KafkaStore
 
         return KafkaStore(Cluster.parse(location, kafka_config), partitions=partitions)
     if partitions not in (None, 1):
         raise InputError("the embedded log has one partition; more need a kafka:// store")
-    from arcstream.stores.embedded import EmbeddedStore
+    from arcstream.stores.sqlite.store import EmbeddedStore
 
     return EmbeddedStore(Path(location), create=create)

@@ -1,0 +1,174 @@
+"""Rebuilds a partition's processor from its log: the newest sound checkpoint, then the updates decided since."""
+
+import logging
+from collections.abc import Iterable, Iterator
+from contextlib import closing
+
+from arcstream.core.processor import SNAPSHOT_INTERVAL, Processor
+from arcstream.core.store import Log
+from arcstream.errors import Diverged, StoreError
+from arcstream_engine import CorruptState, DynamicGraph
+from arcstream_schemas.codec import DecodeError, Encoding, decode_snapshot, decode_verdict
+from arcstream_schemas.events import Snapshot, Verdict
+from arcstream_schemas.records import Record
+from arcstream_schemas.routing import partition_for
+from arcstream_schemas.updates import read_update
+
+_BATCH_RECORDS = 2048
+_BATCH_BYTES = 8 * 1024 * 1024
+
+_log = logging.getLogger(__name__)
+
+
+def recover(
+    store: Log,
+    partition: int,
+    *,
+    at: int | None = None,
+    encoding: Encoding = "msgpack",
+    snapshot_interval: int = SNAPSHOT_INTERVAL,
+) -> Processor:
+    """The processor as it stood after the last committed verdict, or after offset `at` if that is earlier.
+
+    Another release may have reached the same graph in another order, or picked another witness. So only decisions must
+    agree with the log, and Diverged is raised if one does not. If a proof differs, the processor owes a checkpoint.
+    """
+    processor = Processor(partition, store.partitions, encoding=encoding, snapshot_interval=snapshot_interval)
+    _restore_newest(processor, store, at, None)
+    order_differs = False
+    for records, recorded in decided_updates(store, partition, processor.next_offset, at):
+        if not _catch_up(processor, records, recorded):
+            order_differs = True
+    if order_differs:
+        processor.owe_checkpoint()
+    return processor
+
+
+def recover_graph(store: Log, name: str, at: int | None = None) -> DynamicGraph | None:
+    """Like `recover`, but it builds one graph only. None if that graph does not exist at that point."""
+    partition = partition_for(name.encode(), store.partitions)
+    processor = Processor(partition, store.partitions, snapshot_interval=0)
+    _restore_newest(processor, store, at, name)
+    for records, recorded in decided_updates(store, partition, processor.next_offset, at):
+        own = [index for index, record in enumerate(records) if read_update(record.key, record.value).graph == name]
+        _catch_up(processor, [records[index] for index in own], [recorded[index] for index in own])
+    held = processor.graphs.get(name)
+    return None if held is None else held.graph
+
+
+def decided_updates(
+    store: Log, partition: int, start: int = 0, at: int | None = None
+) -> Iterator[tuple[list[Record], list[bytes]]]:
+    """Batches of the updates from `start` to `at` that have a verdict, each with those verdicts."""
+    records: list[Record] = []
+    verdicts: list[bytes] = []
+    size_bytes = 0
+    with closing(store.verdicts(partition, start)) as recorded, closing(store.updates(partition, start)) as updates:
+        # Verdicts are read first: on a live log, the updates then reach at least as far.
+        for verdict in recorded:
+            record = next(updates, None)
+            if record is None:
+                raise StoreError(f"partition {partition} has verdicts whose updates are gone; restore the updates")
+            if at is not None and record.offset > at:
+                break
+            records.append(record)
+            verdicts.append(verdict)
+            size_bytes += len(verdict) + len(record.value or b"")
+            if len(records) == _BATCH_RECORDS or size_bytes >= _BATCH_BYTES:
+                yield records, verdicts
+                records, verdicts, size_bytes = [], [], 0
+    if records:
+        yield records, verdicts
+
+
+def recorded_verdict(data: bytes, partition: int, offset: int) -> Verdict:
+    """Decodes the verdict that the log pairs with the update at `offset`."""
+    try:
+        verdict = decode_verdict(data)
+    except DecodeError as error:
+        raise StoreError(f"partition {partition}, offset {offset}: the verdict cannot be read: {error}") from None
+    if verdict.offset < offset:
+        raise StoreError(
+            f"partition {partition}: the update at offset {verdict.offset} is gone, or has two verdicts; "
+            "the log must keep every update (on Kafka, retention.ms=-1)"
+        )
+    if verdict.offset > offset:
+        raise StoreError(
+            f"partition {partition}: the verdict of offset {offset} is gone; "
+            "the log must keep every verdict (on Kafka, retention.ms=-1)"
+        )
+    return verdict
+
+
+def decision(verdict: Verdict) -> tuple[object, ...]:
+    """The part of a verdict on which all releases agree."""
+    return verdict.graph, verdict.verdict, verdict.graph_class, verdict.ignored, verdict.error and verdict.error.code
+
+
+def describe(verdict: Verdict) -> str:
+    """A decision in a few words."""
+    details = [verdict.error.code if verdict.error else verdict.graph_class or "no class"]
+    if verdict.ignored:
+        details.append(f"{len(verdict.ignored)} ignored")
+    return f"{verdict.verdict} ({', '.join(details)})"
+
+
+def _catch_up(processor: Processor, records: list[Record], recorded: list[bytes]) -> bool:
+    """Applies updates that have verdicts. Returns whether the proofs, and so the orders, are those of the log."""
+    same_order = True
+    done = 0
+    while done < len(records):
+        for new in processor.process(records[done:]).verdicts:
+            if new != recorded[done]:
+                was = recorded_verdict(recorded[done], processor.partition, records[done].offset)
+                now = decode_verdict(new)
+                if decision(was) != decision(now):
+                    raise Diverged(
+                        f"partition {processor.partition}, offset {was.offset}: the log says {describe(was)}, but its "
+                        f"updates lead to {describe(now)}; run `arcstream audit` to see which is right"
+                    )
+                same_order = same_order and was.proof == now.proof
+            done += 1
+    return same_order
+
+
+def _restore_newest(processor: Processor, store: Log, at: int | None, only: str | None) -> None:
+    """Restores the newest checkpoint whose parts are all present and sound, if there is one."""
+    faults: list[str] = []
+    with closing(store.snapshots_backward(processor.partition, at)) as newest_first:
+        for parts in _checkpoints(newest_first, processor.partition, faults):
+            try:
+                processor.restore(parts[0].offset, [part for part in parts if only in (None, part.graph)])
+                break
+            except CorruptState as error:
+                faults.append(str(error))
+    if faults:
+        _log.warning(
+            "partition %d: passed over a corrupt snapshot (%s); recovering from offset %d",
+            processor.partition,
+            faults[0],
+            processor.next_offset,
+        )
+
+
+def _checkpoints(newest_first: Iterable[bytes], partition: int, faults: list[str]) -> Iterator[list[Snapshot]]:
+    """The complete checkpoints, newest first. What is wrong with the others is added to `faults`."""
+    parts: list[Snapshot] = []
+    for data in newest_first:
+        try:
+            snapshot = decode_snapshot(data)
+        except DecodeError as error:
+            faults.append(str(error))
+            parts = []
+            continue
+        if parts and (snapshot.offset, snapshot.part) != (parts[-1].offset, parts[-1].part - 1):
+            faults.append(f"the checkpoint at offset {parts[-1].offset} lacks a part")
+            parts = []
+        if snapshot.partition != partition or snapshot.part != snapshot.parts - 1 - len(parts):
+            faults.append(f"a snapshot at offset {snapshot.offset} is in no whole checkpoint")
+            parts = []
+            continue
+        parts.append(snapshot)
+        if snapshot.part == 0:
+            yield parts[::-1]
+            parts = []

@@ -1,0 +1,62 @@
+"""What every log offers. tests/stores/contract.py holds both kinds to it."""
+
+from collections.abc import Generator, Sequence
+from typing import Literal, Protocol
+
+from arcstream_schemas.records import Entry, Position, Record
+
+
+class Log(Protocol):
+    """Partitioned updates, with the verdicts, snapshots and audits that follow from them.
+
+    Every offset here is an *update's* offset, also where it selects verdicts or snapshots. Offsets rise and may have
+    gaps. Readers see only what is committed, whole and in either encoding. They are lazy, hold a bounded amount in
+    memory, may be open side by side, and stop where the log ended when they gave their first item. Close one that you
+    leave early. Failures are StoreErrors.
+    """
+
+    @property
+    def partitions(self) -> int: ...
+
+    def updates(self, partition: int, start: int = 0) -> Generator[Record, None, None]:
+        """The updates from offset `start` on."""
+
+    def last_update(self, partition: int) -> int | None:
+        """The offset of the newest update."""
+
+    def verdicts(self, partition: int, start: int = 0) -> Generator[bytes, None, None]:
+        """The verdicts of the updates from offset `start` on, found without reading the earlier ones."""
+
+    def follow_verdicts(self, partition: int, start: int) -> Generator[bytes | None, None, None]:
+        """Like `verdicts`, but it never ends. While there is nothing new it gives None, several times a second."""
+
+    def last_verdict(self, partition: int) -> bytes | None: ...
+
+    def snapshots(self, partition: int, start: int = 0) -> Generator[bytes, None, None]:
+        """The snapshots taken at offset `start` or later, in the order written."""
+
+    def snapshots_backward(self, partition: int, at: int | None = None) -> Generator[bytes, None, None]:
+        """The snapshots, newest first. Those taken after offset `at` are left out, if their offset can be read."""
+
+    def scan(
+        self, events: Literal["verdicts", "snapshots"], partition: int, position: int
+    ) -> Generator[tuple[int, bytes], None, None]:
+        """For the auditor, which cannot trust an event's own offset: each event with its place in the store.
+
+        Positions rise from 0, with gaps. A scan takes in all that was committed together with an event already read.
+        """
+
+    def append_audits(self, partition: int, values: Sequence[bytes]) -> None: ...
+
+    def audits(self, partition: int) -> Generator[bytes, None, None]: ...
+
+    def audits_backward(self, partition: int) -> Generator[bytes, None, None]: ...
+
+    def close(self) -> None: ...
+
+
+class Store(Log, Protocol):
+    """A log that takes updates."""
+
+    def append(self, entries: Sequence[Entry]) -> list[Position]:
+        """Stores updates durably and in order, each on its key's partition (0 without a key). Verdicts follow."""

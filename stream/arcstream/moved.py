@@ -1,0 +1,49 @@
+"""Modules that a release has had under another name. Each old name gives the very module that took its place."""
+
+import sys
+from importlib import import_module
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+
+MOVED = {
+    "arcstream.audit": "arcstream.services.audit",
+    "arcstream.diagnosis.report": "arcstream.reports.diagnosis",
+    "arcstream.kafka": "arcstream.stores.kafka",
+    "arcstream.logs": "arcstream.services.logs",
+    "arcstream.monitoring": "arcstream.services.monitoring",
+    "arcstream.processor": "arcstream.core.processor",
+    "arcstream.recovery": "arcstream.core.recovery",
+    "arcstream.reports.layout": "arcstream.core.layout",
+    "arcstream.reports.words": "arcstream.words",
+    "arcstream.snapshots": "arcstream.core.snapshots",
+    "arcstream.stores.database": "arcstream.stores.sqlite.database",
+    "arcstream.stores.embedded": "arcstream.stores.sqlite.store",
+    "arcstream.stores.protocol": "arcstream.core.store",
+    "arcstream.summary": "arcstream.reports.summary",
+    "arcstream.worker": "arcstream.services.worker",
+}
+"""A package's modules move with it, unless they have a row of their own."""
+
+
+def present_name(name: str) -> str | None:
+    """None if the module has not moved."""
+    package, _, module = name.rpartition(".")
+    return MOVED.get(name) or (f"{MOVED[package]}.{module}" if package in MOVED else None)
+
+
+class OldNames:
+    """A finder and loader. It must come first in `sys.meta_path`, or a moved package's modules would load twice."""
+
+    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
+        present = present_name(name)
+        if present is None:
+            return None
+        from importlib.util import find_spec
+
+        return find_spec(present) and ModuleSpec(name, self, origin=present)  # type: ignore[arg-type]
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        """The default will do, since it is thrown away."""
+
+    def exec_module(self, module: ModuleType) -> None:
+        sys.modules[module.__name__] = import_module(str(present_name(module.__name__)))

@@ -1,0 +1,145 @@
+"""The live auditor: one loop that gives each of its partitions a short turn, and publishes about once a second."""
+
+import logging
+import time
+from collections.abc import Callable, Generator
+from threading import Event
+
+from arcstream.core.store import Store
+from arcstream.services.audit.metrics import Metrics
+from arcstream.services.audit.partition import PartitionAudit
+from arcstream.services.audit.words import describe
+from arcstream.services.monitoring import Monitor
+from arcstream_schemas.audits import Finding
+
+_IDLE_S = 0.2
+_PUBLISH_S = 1.0
+_QUIET_S = 10.0
+"""How often a partition with no new verdict is looked at in full, for its lag and for stray snapshots."""
+
+_log = logging.getLogger(__name__)
+
+
+class _Followed:
+    """One partition, with the pass over the log that it is in."""
+
+    def __init__(self, store: Store, partition: int, metrics: Metrics) -> None:
+        self._metrics = metrics
+        self._recovering_since: float | None = time.monotonic()
+        self._pass: Generator[list[Finding], None, None] | None = None
+        self._passed_at = self._published_at = float("-inf")
+        self._changed = True
+        self.audit = PartitionAudit(store, partition, resume=True)
+        start = self.audit.ledger.offset + 1
+        _log.info("partition %d: auditing from offset %d", partition, start, extra={"partition": partition})
+
+    @property
+    def recovering(self) -> bool:
+        return self._recovering_since is not None
+
+    def turn(self) -> bool:
+        """Checks one stretch, and returns whether more is waiting."""
+        now = time.monotonic()
+        if self._pass is None and (now - self._passed_at >= _QUIET_S or self.audit.has_new_verdicts()):
+            self._pass, self._passed_at = self.audit.check(), now
+        findings = None if self._pass is None else next(self._pass, None)
+        if findings is None:
+            self._pass = None
+        else:
+            self._changed = True
+        caught_up = self._pass is None or self.audit.ledger.offset >= self.audit.published_offset
+        if self._recovering_since is not None and caught_up:
+            self._metrics.recovery.observe(time.monotonic() - self._recovering_since)
+            self._recovering_since = None
+        if findings or (self._changed and now - self._published_at >= _PUBLISH_S):
+            self.publish()
+        return self._pass is not None
+
+    def publish(self) -> None:
+        for finding in self.audit.publish():
+            where = {"graph": finding.graph, "partition": finding.partition, "offset": finding.offset}
+            _log.error("%s", describe(finding), extra=where)
+        self._metrics.record(self.audit.ledger, self.audit.lag())
+        self._published_at, self._changed = time.monotonic(), False
+
+    def close(self) -> None:
+        if self._pass is not None:
+            self._pass.close()
+        self._metrics.forget(self.audit.ledger.checker.number)
+
+
+class LiveAuditor:
+    """`assigned` gives the partitions to audit, or None while that is unsettled. `passing` errors are waited out."""
+
+    def __init__(
+        self,
+        store: Store,
+        monitor: Monitor,
+        assigned: Callable[[], frozenset[int] | None],
+        passing: tuple[type[Exception], ...] = (),
+    ) -> None:
+        self._store = store
+        self._monitor = monitor
+        self._assigned = assigned
+        self._passing = passing
+        self._metrics = Metrics(monitor.registry)
+        self._followed: dict[int, _Followed] = {}
+        self._clean = True
+
+    def run(self, stop: Event) -> bool:
+        """Audits until `stop` is set. Returns whether each partition that it held is verified as far as it came."""
+        outage: Exception | None = None
+        while not stop.is_set():
+            self._monitor.beat()
+            try:
+                busy = self._round(stop)
+            except self._passing as error:
+                if outage is None:
+                    _log.warning("%s Waiting for it.", error)
+                outage, busy, self._monitor.not_ready = error, False, "the store does not answer"
+            else:
+                if outage is not None and self._monitor.not_ready is None:
+                    _log.info("the store answers again")
+                    outage = None
+            if not busy:
+                time.sleep(_IDLE_S)  # `stop.wait` holds a lock that a signal handler would block on in `stop.set`.
+        if outage is not None:
+            raise outage
+        for partition, followed in self._followed.items():
+            followed.publish()
+            followed.close()
+            if followed.audit.ledger.offset < 0 < followed.audit.lag():
+                _log.error("partition %d: it has updates, but not one was verified", partition)
+                self._clean = False
+        return self._clean
+
+    def _round(self, stop: Event) -> bool:
+        assigned = self._assigned()
+        if assigned is None:
+            self._monitor.not_ready = "waiting for partitions"
+            return False
+        for partition in self._followed.keys() - assigned:
+            self._followed.pop(partition).close()
+            _log.info("partition %d: passed to another auditor", partition, extra={"partition": partition})
+        busy = False
+        for partition in sorted(assigned):
+            if stop.is_set():
+                return False
+            if partition not in self._followed:
+                self._monitor.not_ready = "recovering"
+                self._followed[partition] = _Followed(self._store, partition, self._metrics)
+            busy |= self._turn(partition)
+            self._monitor.beat()
+        self._monitor.not_ready = "recovering" if any(f.recovering for f in self._followed.values()) else None
+        return busy
+
+    def _turn(self, partition: int) -> bool:
+        followed = self._followed[partition]
+        try:
+            return followed.turn()
+        except BaseException:
+            # It may have stopped inside a checkpoint, or ahead of what it published. The audits say where to go on.
+            self._followed.pop(partition).close()
+            raise
+        finally:
+            self._clean &= followed.audit.ledger.findings == 0

@@ -1,0 +1,93 @@
+"""The audit of one partition of a store: where it starts, what it reads and what it publishes."""
+
+import logging
+from collections.abc import Generator
+from contextlib import closing
+
+from arcstream.core.store import Store
+from arcstream.services.audit.checkpoints import resumed
+from arcstream.services.audit.join import join
+from arcstream.services.audit.ledger import Ledger
+from arcstream.services.audit.trail import findings_since, last_progress
+from arcstream_schemas.audits import Audit, Finding
+from arcstream_schemas.codec import encode
+
+_log = logging.getLogger(__name__)
+
+
+class PartitionAudit:
+    """Starts at offset 0, or with `resume` at the last checkpoint that was checked. Discard it after an error."""
+
+    def __init__(self, store: Store, partition: int, *, resume: bool) -> None:
+        self._store = store
+        self._partition = partition
+        self._last_update = -1
+        self._progress = last_progress(store, partition)
+        self.ledger = (self._resumed() if resume else None) or Ledger(partition)
+        self._published = findings_since(store, partition, self.ledger.offset)
+        self._unpublished: list[Finding] = []
+
+    @property
+    def published_offset(self) -> int:
+        """How far any auditor had said that it had come, when last seen."""
+        return -1 if self._progress is None else self._progress.offset
+
+    def has_new_verdicts(self) -> bool:
+        with closing(self._store.scan("verdicts", self._partition, self.ledger.next_verdict)) as verdicts:
+            return next(verdicts, None) is not None
+
+    def check(self) -> Generator[list[Finding], None, None]:
+        """Checks up to the last verdict that there is now, and yields the findings of each short stretch."""
+        store, partition, ledger = self._store, self._partition, self.ledger
+        with (
+            closing(store.scan("verdicts", partition, ledger.next_verdict)) as verdicts,
+            closing(store.scan("snapshots", partition, ledger.next_snapshot)) as snapshots,
+            closing(store.updates(partition, ledger.offset + 1)) as updates,
+        ):
+            for _ in join(ledger, store.partitions, updates, verdicts, snapshots, self._in_log):
+                yield self._take_findings()
+        yield self._take_findings()
+
+    def lag(self) -> int:
+        """How many offsets the updates are ahead of the audit."""
+        last = self._store.last_update(self._partition)
+        self._last_update = -1 if last is None else last
+        return max(0, self._last_update - self.ledger.offset)
+
+    def publish(self) -> list[Finding]:
+        """Publishes and returns the findings that no auditor has yet, then the progress if it is news."""
+        findings = self._unpublished
+        audits: list[Audit] = [*findings]
+        progress = self.ledger.progress()
+        if progress is not None and progress.offset >= self.published_offset and progress != self._progress:
+            audits.append(progress)
+            self._progress = progress
+        if audits:
+            self._store.append_audits(self._partition, [encode(audit) for audit in audits])
+        self._unpublished = []
+        return findings
+
+    def _take_findings(self) -> list[Finding]:
+        findings = self.ledger.take_findings()
+        self._unpublished += [finding for finding in findings if finding not in self._published]
+        return findings
+
+    def _in_log(self, offset: int) -> bool:
+        if offset > self._last_update:
+            self.lag()
+        return offset <= self._last_update
+
+    def _resumed(self) -> Ledger | None:
+        if self._progress is None or self._progress.checkpoint is None:
+            return None
+        checked = self._progress.checkpoint
+        with closing(self._store.scan("snapshots", self._partition, checked.snapshots_start)) as snapshots:
+            ledger = resumed(self._partition, checked, snapshots)
+        if ledger is None:
+            _log.warning(
+                "partition %d: the snapshots at offset %d are not the ones that were checked; starting from offset 0",
+                self._partition,
+                checked.offset,
+                extra={"partition": self._partition},
+            )
+        return ledger

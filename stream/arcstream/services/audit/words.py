@@ -1,0 +1,24 @@
+"""Findings and totals, for people."""
+
+from collections.abc import Sequence
+
+from arcstream.services.audit.ledger import Ledger
+from arcstream.words import count
+from arcstream_checker.refuted import quote
+from arcstream_schemas.audits import Finding
+
+
+def describe(finding: Finding) -> str:
+    graph = "" if finding.graph is None else f"graph {quote(finding.graph)}, "
+    return f"{graph}partition {finding.partition}, offset {finding.offset}: {finding.reason}"
+
+
+def totals(ledgers: Sequence[Ledger]) -> str:
+    verified = count(sum(ledger.verified for ledger in ledgers), "verdict")
+    if snapshots := sum(ledger.snapshots for ledger in ledgers):
+        verified += f" and {count(snapshots, 'snapshot')}"
+    findings = sum(ledger.findings for ledger in ledgers)
+    text = f"Verified {verified}. {count(findings, 'finding') if findings else 'No findings'}."
+    if unchecked := sum(ledger.unchecked for ledger in ledgers):
+        text += f" Left unchecked: {count(unchecked, 'later verdict')} of the graphs with a finding."
+    return text

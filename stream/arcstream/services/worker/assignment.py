@@ -1,0 +1,98 @@
+"""The partitions that the group has given this worker, each with its running owner."""
+
+import asyncio
+import logging
+from collections.abc import Callable
+
+from arcstream.services.worker.metrics import WorkerMetrics
+from arcstream.services.worker.owner import Bounds, Delivery, Owner
+from arcstream.services.worker.transactions import KafkaPartitionLog
+from arcstream.services.worker.watchdog import Watchdog
+from arcstream.stores.kafka.store import KafkaStore
+from arcstream_schemas.codec import Encoding
+
+_RECOVERIES_AT_ONCE = 4
+
+_log = logging.getLogger(__name__)
+
+
+class Assignment:
+    """Faust revokes every partition at each rebalance. Owners only pause then, so those that stay reload nothing."""
+
+    def __init__(
+        self,
+        store: KafkaStore,
+        encoding: Encoding,
+        metrics: WorkerMetrics,
+        watchdog: Watchdog,
+        on_exit: Callable[[asyncio.Task[None]], None],
+    ) -> None:
+        self._store = store
+        self._encoding: Encoding = encoding
+        self._metrics = metrics
+        self._watchdog = watchdog
+        self._on_exit = on_exit
+        self._recoveries = asyncio.Semaphore(_RECOVERIES_AT_ONCE)
+        self._owners: dict[int, Owner] = {}
+        self._tasks: dict[int, asyncio.Task[None]] = {}
+        self._settled = False
+        self._closed = False
+
+    async def revoke(self) -> None:
+        """Lets the transactions in flight finish. One that takes too long is left to the next owner's fence."""
+        self._settled = False
+        owners = list(self._owners.values())
+        for owner in owners:
+            owner.suspend()
+        finishing = asyncio.gather(*(owner.finish_batch() for owner in owners))
+        await asyncio.wait([finishing], timeout=self._store.cluster.session_timeout_ms / 2000)
+
+    async def assign(self, partitions: set[int]) -> None:
+        if self._closed:
+            return
+        # A partition past the recorded count gets no owner; the watchdog is about to stop the worker.
+        partitions = {partition for partition in partitions if partition < self._store.partitions}
+        _log.info("assigned %s", f"partitions {sorted(partitions)}" if partitions else "no partition; standing by")
+        for partition in partitions - self._owners.keys():
+            log = KafkaPartitionLog(self._store, partition, self._encoding, self._watchdog, self._recoveries)
+            self._owners[partition] = Owner(partition, log, self._metrics, Bounds())
+            self._tasks[partition] = asyncio.create_task(self._owners[partition].run())
+            self._tasks[partition].add_done_callback(self._on_exit)
+        for partition in partitions:
+            self._owners[partition].resume()
+        await self._give_up(self._owners.keys() - partitions)
+        self._settled = True
+
+    async def close(self) -> None:
+        self._closed = True
+        await self.revoke()
+        await self._give_up(set(self._owners))
+
+    def wanted_offsets(self) -> dict[int, int | None]:
+        return {partition: owner.wanted_offset() for partition, owner in self._owners.items()}
+
+    def deliver(self, delivery: Delivery) -> None:
+        if owner := self._owners.get(delivery.partition):
+            owner.deliver(delivery)
+
+    def not_ready(self) -> str | None:
+        if not self._settled:
+            return "stopping" if self._closed else "joining the group"
+        recovering = sorted(partition for partition, owner in self._owners.items() if owner.processor is None)
+        return f"recovering partitions {recovering}" if recovering else None
+
+    def publish_sizes(self) -> None:
+        for partition, owner in self._owners.items():
+            state = owner.processor
+            self._metrics.show(
+                partition, owner.lag, len(state.graphs) if state else 0, state.vertex_count if state else 0
+            )
+
+    async def _give_up(self, partitions: set[int]) -> None:
+        tasks = [self._tasks.pop(partition) for partition in partitions]
+        for partition, task in zip(partitions, tasks, strict=True):
+            task.cancel()
+            del self._owners[partition]
+            self._metrics.forget(partition)
+        if tasks:
+            await asyncio.wait(tasks)

@@ -1,0 +1,62 @@
+"""Runs a worker from its start to a signal or a failure."""
+
+import asyncio
+import logging
+import signal
+
+from arcstream.services.monitoring import Monitor
+from arcstream.services.worker.app import WorkerApp
+from arcstream.services.worker.assignment import Assignment
+from arcstream.services.worker.metrics import WorkerMetrics
+from arcstream.services.worker.watchdog import Watchdog
+from arcstream.stores.kafka.store import KafkaStore
+from arcstream_schemas.codec import Encoding
+
+_REPORT_INTERVAL_S = 0.1
+_LEAVE_TIMEOUT_S = 5.0
+
+_log = logging.getLogger(__name__)
+
+
+async def run_worker(store: KafkaStore, encoding: Encoding, monitor: Monitor) -> None:
+    """Returns after SIGTERM or SIGINT, and raises the first failure. Either way it finishes its batches and leaves."""
+    loop = asyncio.get_running_loop()
+    ended: asyncio.Future[None] = loop.create_future()
+
+    def on_signal() -> None:
+        if not ended.done():
+            ended.set_result(None)
+
+    def on_exit(task: asyncio.Task[None]) -> None:
+        if not task.cancelled() and (failure := task.exception()) and not ended.done():
+            ended.set_exception(failure)
+
+    for number in signal.SIGTERM, signal.SIGINT:
+        loop.add_signal_handler(number, on_signal)
+    metrics = WorkerMetrics(monitor.registry)
+    watchdog = Watchdog(store)
+    assignment = Assignment(store, encoding, metrics, watchdog, on_exit)
+    app = WorkerApp(store.cluster, assignment)
+
+    async def report() -> None:
+        while app.crash_reason is None:
+            reachable = watchdog.reachable.is_set()
+            assignment.publish_sizes()
+            metrics.broker_up.set(reachable)
+            monitor.not_ready = assignment.not_ready() if reachable else "waiting for Kafka"
+            monitor.beat()
+            await asyncio.sleep(_REPORT_INTERVAL_S)
+        raise app.crash_reason  # Faust only notes the failure of one of its services.
+
+    _log.info("working on %s (%d partitions)", store.cluster.url, store.partitions)
+    tasks = [asyncio.create_task(job) for job in (app.start(), watchdog.run(), report())]
+    for task in tasks:
+        task.add_done_callback(on_exit)
+    try:
+        await ended
+    finally:
+        await assignment.close()
+        await asyncio.wait([asyncio.create_task(app.stop())], timeout=_LEAVE_TIMEOUT_S)
+        for task in tasks:
+            task.cancel()
+    _log.info("stopped")

@@ -1,0 +1,213 @@
+"""The owner of one partition: the protocol that gives each update exactly one verdict.
+
+Taking over, at the start and after every failure:
+
+  R1. Fence. The previous owner's transaction is committed or aborted, and it can start no other.
+  R2. Recover the processor from what is now committed. The log alone says which update is next.
+
+Then, for each batch:
+
+  1. Decide. The engines run ahead of the log from here until step 5 succeeds.
+  2. Begin a transaction.
+  3. Write the verdicts and any snapshots, and wait until the broker has taken every one.
+  4. Add the group's offset. Only lag monitors read it.
+  5. Commit.
+
+After any failure or unknown outcome the processor is thrown away, and the owner starts again from R1. Nothing
+relies on being the only owner: one that has been replaced without knowing it cannot pass step 5.
+
+This module does no I/O. The worker runs it against Kafka, and the simulation against a log that fails at every step.
+"""
+
+import asyncio
+import logging
+import time
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+from arcstream.core.processor import Output, Processor
+from arcstream.services.worker.metrics import WorkerMetrics
+from arcstream_schemas.records import Record
+
+_log = logging.getLogger(__name__)
+
+
+class Interrupted(Exception):
+    """A step failed or its outcome is unknown, for a reason that may pass."""
+
+
+class PartitionLog(Protocol):
+    """One partition of the store, as its owner uses it. Every step may raise Interrupted."""
+
+    async def fence(self) -> None: ...
+
+    async def recover(self) -> Processor: ...
+
+    async def begin(self) -> None: ...
+
+    async def write(self, outputs: list[Output]) -> None: ...
+
+    async def add_offset(self, next_offset: int) -> None: ...
+
+    async def commit(self) -> None: ...
+
+    async def release(self) -> None:
+        """Gives up what `fence` acquired. It never fails."""
+
+    async def back_off(self, cause: Interrupted) -> None:
+        """Waits until another try makes sense."""
+
+
+@dataclass(frozen=True)
+class Bounds:
+    slice_records: int = 512
+    """Decided in one go. Between slices, the other partitions' transactions move on."""
+    batch_bytes: int = 8 * 1024 * 1024
+    batch_s: float = 0.25
+    backlog_bytes: int = 8 * 1024 * 1024
+    """Fetched and not yet decided. Past this, the partition is not fetched."""
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """Every committed update with start <= offset < stop. The log was `log_end` long at the time."""
+
+    partition: int
+    start: int
+    stop: int
+    records: list[Record]
+    log_end: int
+
+
+_RECORD_OVERHEAD_BYTES = 128
+
+
+class Owner:
+    def __init__(
+        self,
+        partition: int,
+        log: PartitionLog,
+        metrics: WorkerMetrics,
+        bounds: Bounds,
+        clock: Callable[[], float] = time.monotonic,
+    ) -> None:
+        self.partition = partition
+        self.processor: Processor | None = None
+        """None until recovery ends."""
+        self._log = log
+        self._metrics = metrics
+        self._bounds = bounds
+        self._clock = clock
+        self._backlog: deque[tuple[list[Record], int]] = deque()
+        self._backlog_bytes = 0
+        self._fetched = self._committed = self._log_end = 0
+        self._assigned = asyncio.Event()
+        self._has_work = asyncio.Event()
+        self._in_batch = asyncio.Lock()
+
+    @property
+    def lag(self) -> int:
+        """How many offsets of the log lie past the last commit."""
+        return max(0, self._log_end - self._committed)
+
+    def wanted_offset(self) -> int | None:
+        """Where the next delivery must start, or None if there is no room for one."""
+        return self._fetched if self.processor and self._backlog_bytes < self._bounds.backlog_bytes else None
+
+    def deliver(self, delivery: Delivery) -> None:
+        """Takes a delivery only if it goes on exactly from the last, so a stale or lost one does no harm."""
+        if delivery.start != self.wanted_offset():
+            return
+        self._fetched, self._log_end = delivery.stop, delivery.log_end
+        for first in range(0, len(delivery.records), self._bounds.slice_records):
+            records = delivery.records[first : first + self._bounds.slice_records]
+            size_bytes = sum([len(record.key or b"") + len(record.value or b"") for record in records])
+            size_bytes += _RECORD_OVERHEAD_BYTES * len(records)
+            self._backlog.append((records, size_bytes))
+            self._backlog_bytes += size_bytes
+        self._has_work.set()
+
+    def resume(self) -> None:
+        """The partition is assigned to this worker, for the first time or again."""
+        self._assigned.set()
+
+    def suspend(self) -> None:
+        """Starts no further batch and no fence. The state stays warm, in case the partition comes back."""
+        self._assigned.clear()
+
+    async def finish_batch(self) -> None:
+        async with self._in_batch:
+            pass
+
+    async def run(self) -> None:
+        """Serves until it is cancelled, or meets an error that another try would not cure."""
+        while True:
+            await self._assigned.wait()
+            try:
+                try:
+                    await self._serve(await self._take_over())
+                finally:
+                    self.processor = None
+                    self._backlog.clear()
+                    self._backlog_bytes = 0
+                    await self._log.release()
+            except Interrupted as cause:
+                self._metrics.interruptions.inc()
+                await self._log.back_off(cause)
+
+    async def _take_over(self) -> Processor:
+        started = self._clock()
+        await self._log.fence()  # R1
+        processor = await self._log.recover()  # R2
+        self.processor = processor
+        self._fetched = self._committed = processor.next_offset
+        self._has_work.set()  # An empty batch puts the group's offset right, whatever was done to it.
+        took_s = self._clock() - started
+        self._metrics.recovery_s.observe(took_s)
+        _log.info(
+            "partition %d: recovered %d graphs with %d vertices in %.2f s; going on from offset %d",
+            *(self.partition, len(processor.graphs), processor.vertex_count, took_s, processor.next_offset),
+            extra={"partition": self.partition},
+        )
+        return processor
+
+    async def _serve(self, processor: Processor) -> None:
+        while True:
+            await self._has_work.wait()
+            await self._assigned.wait()
+            async with self._in_batch:
+                outputs = await self._decide(processor)  # 1
+                if self._backlog:
+                    next_offset = processor.next_offset
+                else:
+                    next_offset = self._fetched
+                    self._has_work.clear()
+                started = self._clock()
+                await self._log.begin()  # 2
+                await self._log.write(outputs)  # 3
+                await self._log.add_offset(next_offset)  # 4
+                await self._log.commit()  # 5
+                self._committed = next_offset
+                self._metrics.committed(outputs, self._clock() - started)
+                del outputs  # An idle partition must not hold on to its last batch.
+
+    async def _decide(self, processor: Processor) -> list[Output]:
+        """Takes what has arrived, up to the bounds. A batch never waits to fill."""
+        outputs = []
+        room_bytes, room_s = self._bounds.batch_bytes, self._bounds.batch_s
+        while self._backlog and room_bytes > 0 and room_s > 0 and self._assigned.is_set():
+            records, size_bytes = self._backlog.popleft()
+            started = self._clock()
+            output = processor.process(records, room_bytes)
+            room_s -= self._clock() - started
+            room_bytes -= output.size_bytes
+            outputs.append(output)
+            if len(output.verdicts) < len(records):
+                self._backlog.appendleft((records[len(output.verdicts) :], size_bytes))
+            else:
+                self._backlog_bytes -= size_bytes
+            if self._backlog:
+                await asyncio.sleep(0)
+        return outputs

@@ -1,0 +1,169 @@
+"""The owner's steps on Kafka: transactions through aiokafka, recovery through the store's readers."""
+
+import asyncio
+import logging
+from collections.abc import AsyncIterator, Iterable
+from contextlib import asynccontextmanager, suppress
+from typing import Any
+
+from aiokafka import AIOKafkaProducer, TopicPartition, errors
+from aiokafka.producer import sender
+
+from arcstream.core.processor import Output, Processor
+from arcstream.core.recovery import recover
+from arcstream.errors import StoreError
+from arcstream.services.worker.owner import Interrupted
+from arcstream.services.worker.threads import in_thread
+from arcstream.services.worker.watchdog import Watchdog
+from arcstream.stores.kafka.chunks import Chunked
+from arcstream.stores.kafka.connection import Unreachable, not_authorized
+from arcstream.stores.kafka.settings import Topic
+from arcstream.stores.kafka.store import KafkaStore
+from arcstream.stores.kafka.writer import BATCH_BYTES
+from arcstream_schemas.codec import CONTENT_TYPES, Encoding
+
+# The broker refuses a new transaction until the last one's markers are written, which takes a millisecond or two.
+# aiokafka then waits 20 ms, and has no setting for it: that would be most of the time from update to verdict.
+sender.BACKOFF_OVERRIDE = 0.002
+
+_NOT_AUTHORIZED = (
+    errors.TopicAuthorizationFailedError,
+    errors.GroupAuthorizationFailedError,
+    errors.TransactionalIdAuthorizationFailed,
+    errors.ClusterAuthorizationFailedError,
+)
+_REFUSED = (
+    errors.MessageSizeTooLargeError,
+    errors.RecordListTooLargeError,
+    errors.InvalidTransactionTimeout,
+    errors.InvalidTimestampError,
+)
+
+_log = logging.getLogger(__name__)
+
+
+class KafkaPartitionLog:
+    """A PartitionLog. The transactional id names the partition, not the worker, so each owner fences the last."""
+
+    def __init__(
+        self, store: KafkaStore, partition: int, encoding: Encoding, watchdog: Watchdog, recoveries: asyncio.Semaphore
+    ) -> None:
+        self._store = store
+        self._cluster = store.cluster
+        self._partition = partition
+        self._encoding: Encoding = encoding
+        self._headers = [("content-type", CONTENT_TYPES[encoding].encode())]
+        self._watchdog = watchdog
+        self._recoveries = recoveries
+        self._producer: Any = None
+
+    async def fence(self) -> None:
+        self._producer = AIOKafkaProducer(
+            **self._cluster.client_options(),
+            transactional_id=self._cluster.transactional_id(self._partition),
+            max_batch_size=min(BATCH_BYTES, self._store.layout.value_bytes),
+            retry_backoff_ms=50,
+        )
+        async with self._step(f"use the transactional id {self._cluster.transactional_id(self._partition)}"):
+            await self._producer.start()
+
+    async def recover(self) -> Processor:
+        def work() -> Processor:
+            # Someone else's open transaction would hide the newest verdicts, and they would be given again.
+            self._store.reader("verdicts", self._partition).settled_end()
+            return recover(self._store, self._partition, encoding=self._encoding)
+
+        try:
+            async with self._recoveries:
+                return await in_thread(work)
+        except Unreachable as error:
+            raise Interrupted("the log could not be read") from error
+
+    async def begin(self) -> None:
+        async with self._step("begin a transaction"):
+            await self._producer.begin_transaction()
+
+    async def write(self, outputs: list[Output]) -> None:
+        verdicts = (pair for output in outputs for pair in zip(output.keys, output.verdicts, strict=True))
+        await self._write_events("verdicts", verdicts)
+        snapshots = ((record.key, record.value or b"") for output in outputs for record in output.snapshots)
+        await self._write_events("snapshots", snapshots)
+
+    async def add_offset(self, next_offset: int) -> None:
+        group = self._cluster.group("workers")
+        offsets = {TopicPartition(self._cluster.topic("updates"), self._partition): next_offset}
+        async with self._step(f"commit the offsets of group {group}"):
+            await self._producer.send_offsets_to_transaction(offsets, group)
+
+    async def commit(self) -> None:
+        async with self._step("commit a transaction"):
+            await self._producer.commit_transaction()
+
+    async def release(self) -> None:
+        """Leaves an open transaction for the next fence to abort. A plain stop would wait for a dead broker."""
+        producer, self._producer = self._producer, None
+        if producer is None:
+            return
+        sending = producer._sender.sender_task
+        while sending and not sending.done():
+            sending.cancel()
+            await asyncio.wait([sending], timeout=0.1)
+        with suppress(errors.KafkaError, OSError):
+            await producer.stop()
+
+    async def back_off(self, cause: Interrupted) -> None:
+        # A worker that was replaced while paused must hear of it before it fences the rightful owner.
+        await asyncio.sleep(2 * self._cluster.heartbeat_interval_ms / 1000)
+        await self._watchdog.look()
+        if self._watchdog.reachable.is_set():
+            _log.warning("partition %d: %s; recovering", self._partition, cause, extra={"partition": self._partition})
+        await self._watchdog.reachable.wait()
+
+    async def _write_events(self, topic: Topic, events: Iterable[tuple[bytes | None, bytes]]) -> None:
+        """Fills the client's batches directly: its `send` costs more for each record than deciding an update does."""
+        largest_bytes = self._store.layout.value_bytes
+        batch = self._producer.create_batch()
+        for key, value in events:
+            headers = self._headers
+            if len(value) > largest_bytes:
+                chunked = Chunked(value, largest_bytes)
+                headers = [*headers, await self._write_pieces(chunked)]
+                value = chunked.stand_in()
+            if batch.append(timestamp=None, key=key, value=value, headers=headers) is None:
+                await self._send(topic, batch)
+                batch = self._producer.create_batch()
+                batch.append(timestamp=None, key=key, value=value, headers=headers)  # An empty batch takes any size.
+        if batch.record_count():
+            await self._send(topic, batch)
+
+    async def _write_pieces(self, chunked: Chunked) -> tuple[str, bytes]:
+        offsets = []
+        for piece in chunked.pieces:
+            batch = self._producer.create_batch()
+            batch.append(timestamp=None, key=chunked.key, value=piece)
+            offsets.append(await self._send("chunks", batch))
+        return chunked.header(offsets[0], offsets[-1])
+
+    async def _send(self, topic: Topic, batch: Any) -> int:
+        """Waits for the broker's answer: aiokafka would commit without a batch whose failure nobody has looked at."""
+        name = self._cluster.topic(topic)
+        async with self._step(f"write to {name}"):
+            stored = await (await self._producer.send_batch(batch, name, partition=self._partition))
+        if stored.offset < 0:
+            raise Interrupted(f"the broker did not say where a record went in {name}")
+        return int(stored.offset)
+
+    @asynccontextmanager
+    async def _step(self, action: str) -> AsyncIterator[None]:
+        """Bounds a call that aiokafka would retry for ever, and sorts its failures into final and passing."""
+        try:
+            async with asyncio.timeout(self._cluster.request_timeout_ms / 1000):
+                yield
+        except _NOT_AUTHORIZED as error:
+            raise not_authorized(self._cluster, action) from error
+        except _REFUSED as error:
+            raise StoreError(f"cannot {action}: {error}. Check the broker's and the topic's limits.") from error
+        except errors.ProducerFenced as error:
+            raise Interrupted("another worker took it over, or a transaction timed out") from error
+        except (errors.KafkaError, OSError, AssertionError) as error:  # aiokafka asserts that its sender has not died.
+            raise Interrupted(f"could not {action} ({type(error).__name__})") from error

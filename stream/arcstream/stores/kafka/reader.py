@@ -1,0 +1,139 @@
+"""Reads the committed records of one partition of one topic: forwards, backwards, or from a place found by search."""
+
+import time
+from collections.abc import Callable, Generator
+from contextlib import closing
+from typing import Any, Protocol
+
+from kafka import TopicPartition, errors
+from kafka.admin import OffsetSpec
+
+from arcstream.errors import StoreError
+from arcstream.stores.kafka.connection import Connection, explained, unreachable
+from arcstream.stores.kafka.settings import Topic
+
+_POLL_RECORDS = 10_000
+"""Each poll waits for the client's own thread. The size of a fetch bounds the memory."""
+_PROBE_RECORDS = 256
+_WINDOW_BYTES = 4 * 1024 * 1024
+_FOLLOW_WAIT_MS = 200
+
+
+class Fetched(Protocol):
+    """A record as a Kafka client hands it over. `offset` is its place in its own topic."""
+
+    offset: int
+    key: bytes | None
+    value: bytes | None
+    headers: list[tuple[str, bytes | None]]
+
+
+def records_lost(topic: str, partition: int, offset: int) -> StoreError:
+    return StoreError(
+        f"{topic}, partition {partition}: the records from offset {offset} are gone, deleted by retention or by hand. "
+        "Set retention.ms=-1 and retention.bytes=-1, and send the updates again under a new prefix."
+    )
+
+
+class Reader:
+    """Transaction markers and aborted records take up offsets, so a read ends by position, never by its last record."""
+
+    def __init__(self, connection: Connection, topic: Topic, partition: int) -> None:
+        self._connection = connection
+        self._cluster = connection.cluster
+        self._place = TopicPartition(self._cluster.topic(topic), partition)
+        self._action = f"read {self._place.topic}"
+
+    def beginning(self) -> int:
+        """The first offset that retention has kept."""
+        return self._offset(OffsetSpec.EARLIEST, "read_committed")
+
+    def end(self) -> int:
+        """The offset before which every transaction is decided."""
+        return self._offset(OffsetSpec.LATEST, "read_committed")
+
+    def settled_end(self) -> int:
+        """The end, once the transactions now open are decided. Each hides all that follows its first record."""
+        written = self._offset(OffsetSpec.LATEST, "read_uncommitted")
+        while self.end() < written:
+            time.sleep(0.02)
+        return written
+
+    def lost(self, offset: int) -> StoreError:
+        return records_lost(self._place.topic, self._place.partition, offset)
+
+    def between(self, start: int, stop: int, poll_records: int = _POLL_RECORDS) -> Generator[list[Fetched], None, None]:
+        """The records with start <= offset < stop, in batches that are not empty."""
+        if start >= stop:
+            return
+        with self._connection.consumer(fetch_wait_ms=1) as consumer:
+            self._seek(consumer, start)
+            position, moved_at = start, time.monotonic()
+            while position < stop:
+                batch, reached = self._poll(consumer, position, 20, poll_records)
+                if batch and batch[-1].offset >= stop:
+                    batch = [record for record in batch if record.offset < stop]
+                if batch:
+                    yield batch
+                if reached > position:
+                    position, moved_at = reached, time.monotonic()
+                elif time.monotonic() - moved_at > self._cluster.request_timeout_ms / 1000:
+                    raise unreachable(self._cluster, self._action)
+
+    def follow(self, start: int) -> Generator[list[Fetched], None, None]:
+        """The records from `start` on, without end. A batch is empty when nothing has come for a moment."""
+        with self._connection.consumer(fetch_wait_ms=_FOLLOW_WAIT_MS) as consumer:
+            self._seek(consumer, start)
+            while True:
+                batch, start = self._poll(consumer, start, _FOLLOW_WAIT_MS, _POLL_RECORDS)
+                yield batch
+
+    def backward(self, stop: int) -> Generator[Fetched, None, None]:
+        """The records before `stop`, newest first. Kafka reads only forwards, so this steps back a window at a time."""
+        beginning, width = self.beginning(), 4
+        while stop > beginning:
+            start = max(beginning, stop - width)
+            window = [record for batch in self.between(start, stop, width) for record in batch]
+            yield from reversed(window)
+            size_bytes = 1 + sum(len(record.value or b"") for record in window)
+            stop, width = start, max(1, min(4 * width, width * _WINDOW_BYTES // size_bytes, _POLL_RECORDS))
+
+    def search(self, low: int, high: int, is_early: Callable[[Fetched], bool | None]) -> int:
+        """The offset just past the last early record in [low, high), given that the early ones come first.
+
+        `is_early` gives None for a record that cannot tell. The search gallops back from the end and then bisects, so
+        its fetches are logarithmic in the distance from the end, however long the log.
+        """
+        stride = _PROBE_RECORDS
+        while low < high:
+            middle = low if high - low <= _PROBE_RECORDS else max(high - stride, (low + high) // 2)
+            with closing(self.between(middle, high, _PROBE_RECORDS)) as batches:
+                batch = next(batches, [])
+            for record in batch:
+                early = is_early(record)
+                if early:
+                    low = record.offset + 1
+                elif early is not None:
+                    if low > middle:
+                        return low
+                    break
+            if low <= middle:
+                high, stride = middle, 4 * stride
+        return low
+
+    def _offset(self, which: int, isolation: str) -> int:
+        admin, place = self._connection.admin, self._place
+        found = self._connection.ask(self._action, lambda: admin.list_partition_offsets({place: which}, isolation))
+        return int(found[place].offset)
+
+    def _seek(self, consumer: Any, offset: int) -> None:
+        consumer.assign([self._place])
+        consumer.seek(self._place, offset)
+
+    def _poll(self, consumer: Any, position: int, timeout_ms: int, records: int) -> tuple[list[Fetched], int]:
+        with explained(self._cluster, self._action):
+            try:
+                batch = consumer.poll(timeout_ms, max_records=records).get(self._place, [])
+                return batch, consumer.position(self._place, timeout_ms=0) or position
+            except errors.OffsetOutOfRangeError:
+                raise self.lost(position) from None

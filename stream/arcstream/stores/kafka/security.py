@@ -1,0 +1,124 @@
+"""TLS and SASL, from settings under kcat's or the Java tools' names."""
+
+import re
+import ssl
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from arcstream.errors import InputError
+from arcstream.stores.kafka.properties import java_unescaped
+
+_PROTOCOLS = ("PLAINTEXT", "SSL", "SASL_PLAINTEXT", "SASL_SSL")
+_MECHANISMS = ("PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512")
+
+SASL_SETTINGS = ("sasl.mechanism", "sasl.mechanisms", "sasl.username", "sasl.password", "sasl.jaas.config")
+TLS_SETTINGS = (
+    "ssl.ca.location",
+    "ssl.ca.pem",
+    "ssl.certificate.location",
+    "ssl.key.location",
+    "ssl.key.password",
+    "ssl.truststore.location",
+    "ssl.truststore.certificates",
+    "ssl.keystore.location",
+)
+
+
+class _Secret(str):
+    """kafka-python logs its whole configuration, as a dict, at level debug."""
+
+    def __repr__(self) -> str:
+        return "'***'"
+
+
+@dataclass(frozen=True)
+class Security:
+    protocol: str = "PLAINTEXT"
+    tls: ssl.SSLContext | None = None
+    mechanism: str | None = None
+    username: str | None = None
+    password: str | None = field(default=None, repr=False)
+
+    @classmethod
+    def from_settings(cls, settings: Mapping[str, str]) -> "Security":
+        protocol = _one_of("security.protocol", settings.get("security.protocol", "PLAINTEXT"), _PROTOCOLS)
+        for layer, names, remedy in ("SASL", SASL_SETTINGS, "SASL_SSL"), ("SSL", TLS_SETTINGS, "SSL or SASL_SSL"):
+            for name in names:
+                if name in settings and layer not in protocol:
+                    raise InputError(
+                        f"the Kafka setting {name} has no effect with security.protocol={protocol}. Set it to {remedy}."
+                    )
+        tls = _tls_context(settings) if "SSL" in protocol else None
+        if "SASL" not in protocol:
+            return cls(protocol, tls)
+        mechanism = settings.get("sasl.mechanism") or settings.get("sasl.mechanisms", "")
+        username, password = _credentials(settings)
+        return cls(protocol, tls, _one_of("sasl.mechanism", mechanism, _MECHANISMS), username, _Secret(password))
+
+    def client_options(self) -> dict[str, object]:
+        options: dict[str, object] = {"security_protocol": self.protocol, "ssl_context": self.tls}
+        if self.mechanism:
+            options.update(
+                sasl_mechanism=self.mechanism, sasl_plain_username=self.username, sasl_plain_password=self.password
+            )
+        return options
+
+
+def _one_of(name: str, value: str, choices: tuple[str, ...]) -> str:
+    if value.upper() not in choices:
+        raise InputError(f"the Kafka setting {name} must be one of {', '.join(choices)}")
+    return value.upper()
+
+
+def _credentials(settings: Mapping[str, str]) -> tuple[str, str]:
+    jaas = java_unescaped(settings.get("sasl.jaas.config", ""))
+    options = {
+        option[1]: java_unescaped(option[3]) if option[2] else option[4]
+        for option in re.finditer(r"""(\w+)\s*=\s*(?:(["'])((?:\\.|(?!\2)[^\\])*)\2|([^\s;]+))""", jaas)
+    }
+    username = settings.get("sasl.username") or options.get("username")
+    password = settings.get("sasl.password") or options.get("password")
+    if not username or not password:
+        raise InputError("SASL needs the Kafka settings sasl.username and sasl.password, or sasl.jaas.config")
+    return username, password
+
+
+def _tls_context(settings: Mapping[str, str]) -> ssl.SSLContext:
+    """Verifies the chain and the host name. With no authority given, it trusts those of the system."""
+    authorities = settings.get("ssl.ca.location") or settings.get("ssl.truststore.location")
+    inline = settings.get("ssl.ca.pem") or settings.get("ssl.truststore.certificates")
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    try:
+        if authorities or inline:
+            context.load_verify_locations(cafile=authorities, cadata=inline and _pem_lines(inline))
+        else:
+            context.load_default_certs()
+    except (OSError, ValueError, TypeError) as error:
+        source = authorities or "the Kafka settings"
+        raise InputError(f"cannot load the trusted certificates from {source}: {_reason(error)}") from None
+
+    certificate = settings.get("ssl.certificate.location") or settings.get("ssl.keystore.location")
+    key = settings.get("ssl.key.location")
+    if key and not certificate:
+        raise InputError("the Kafka setting ssl.key.location needs ssl.certificate.location too")
+    if certificate:
+        try:
+            # With no password at all, OpenSSL would prompt for one on the terminal.
+            context.load_cert_chain(certificate, key, password=settings.get("ssl.key.password", ""))
+        except (OSError, ValueError) as error:
+            raise InputError(
+                f"cannot load the client certificate {certificate} with its key: {_reason(error)}. "
+                "Check the paths, that the two match, and ssl.key.password."
+            ) from None
+    return context
+
+
+def _pem_lines(text: str) -> str:
+    """Puts back the line breaks that a one-line setting has lost."""
+    return re.sub(r"\s*(-----[A-Z ]+-----)\s*", r"\n\1\n", java_unescaped(text)).replace("\n\n", "\n")
+
+
+def _reason(error: Exception) -> str:
+    if isinstance(error, OSError) and not isinstance(error, ssl.SSLError):
+        return str(error.strerror)
+    return "not readable as PEM (convert a JKS or PKCS #12 store with keytool or openssl)"

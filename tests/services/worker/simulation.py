@@ -1,0 +1,233 @@
+"""The real owner, processor and recovery against a log in memory that fails at every step.
+
+The log models what the worker relies on in Kafka: a fence aborts the open transaction and bars every earlier producer,
+and a commit publishes all of a transaction or none. Nothing waits on a clock, so a seed fixes the whole run.
+"""
+
+import asyncio
+import itertools
+import random
+from collections import Counter
+
+from prometheus_client import CollectorRegistry
+
+from arcstream.core.processor import Processor
+from arcstream.core.recovery import recover
+from arcstream.services.worker.metrics import WorkerMetrics
+from arcstream.services.worker.owner import Bounds, Delivery, Interrupted, Owner
+from arcstream.workloads import generate
+from arcstream_schemas.codec import encode, offset_of
+from arcstream_schemas.records import Record
+
+STEPS = "fence", "read", "recover", "begin", "write", "add_offset", "commit"
+MOMENTS = "before", "after"
+FAULTS = "crash", "error", "replaced"
+
+_SNAPSHOT_INTERVAL = 4
+_STORMY_TICKS = 500
+_METRICS = WorkerMetrics(CollectorRegistry())
+
+
+class Crashed(Exception):
+    pass
+
+
+class Simulation:
+    """One partition. `faults` counts what happened, by (step, moment, fault)."""
+
+    def __init__(self, seed):
+        self.random = random.Random(seed)
+        self.faults = Counter()
+        self.updates = self._make_updates(seed)
+        self.expected = Processor(snapshot_interval=_SNAPSHOT_INTERVAL).process(self.updates)
+        self.arrived = 0
+        self.verdicts, self.snapshots, self.group_offset = [], [], None
+        self.epoch, self.open = 0, None
+        self.in_flight = []
+        """Requests whose sender gave up on them. They may still arrive."""
+        self._fault_rate = self.random.choice([0.01, 0.03, 0.08])
+        self._workers = []
+        self._stormy = True
+
+    async def run(self):
+        """Lets faults rain for a while, then lets one owner finish."""
+        try:
+            for tick in itertools.count():
+                self._stormy = tick < _STORMY_TICKS and len(self.verdicts) < len(self.updates)
+                self._move_world()
+                await asyncio.sleep(0)
+                if not self._stormy and (self.group_offset or 0) > self.updates[-1].offset and not self.in_flight:
+                    return
+                assert tick < 20 * _STORMY_TICKS, "no progress, although the faults have stopped"
+        finally:
+            for _, task in self._workers:
+                task.cancel()
+            await asyncio.gather(*(task for _, task in self._workers), return_exceptions=True)
+
+    def fence(self):
+        self.epoch += 1
+        self.open = None
+        return self.epoch
+
+    def require(self, epoch):
+        if epoch != self.epoch:
+            raise Interrupted("fenced")
+
+    def commit(self):
+        self.verdicts += self.open["verdicts"]
+        self.snapshots += self.open["snapshots"]
+        self.group_offset, self.open = self.open["offset"], None
+        assert self.verdicts == self.expected.verdicts[: len(self.verdicts)], "a reader could see a wrong verdict"
+
+    def maybe_fail(self, step, moment):
+        if not self._stormy or self.random.random() >= self._fault_rate:
+            return
+        fault = self.random.choice(FAULTS)
+        self.faults[step, moment, fault] += 1
+        if fault == "replaced":  # The group gives the partition away, and this owner is not told.
+            self._start_worker()
+        else:
+            raise Crashed if fault == "crash" else Interrupted(step)
+
+    def _make_updates(self, seed):
+        records, offset = [], 0
+        for update in generate("mixed", 8, seed=seed, degree=3, graphs=2, updates=20):
+            offset += self.random.choice([0, 0, 0, 1, 4])  # Markers and aborted records leave gaps.
+            records.append(Record(offset, None, encode(update) if self.random.random() > 0.03 else b"\xc1"))
+            offset += 1
+        return records
+
+    def _start_worker(self):
+        draw = self.random
+        bounds = Bounds(draw.randint(1, 6), draw.choice([1, 300, 5000]), draw.choice([1, 3]), draw.choice([1, 2000]))
+        owner = Owner(0, _Log(self), _METRICS, bounds, clock=itertools.count().__next__)
+        owner.resume()
+        self._workers.append((owner, asyncio.create_task(owner.run())))
+
+    def _move_world(self):
+        draw = self.random
+        self.arrived = min(len(self.updates), self.arrived + (draw.random() < 0.2))
+        if self.in_flight and draw.random() < 0.2:
+            self.in_flight.pop(draw.randrange(len(self.in_flight)))()
+        if self._stormy and draw.random() < 0.003:  # The broker times the open transaction out.
+            self.fence()
+        for worker in list(self._workers):
+            owner, task = worker
+            if task.done():
+                self._workers.remove(worker)
+                if not task.cancelled() and not isinstance(task.exception(), Crashed):
+                    raise task.exception()
+                continue
+            if worker is not self._workers[-1] and draw.random() < 0.02:  # It hears that it has been replaced.
+                task.cancel()
+            if self._stormy and draw.random() < 0.02:
+                owner.suspend()
+            elif draw.random() < 0.3:
+                owner.resume()
+            self._fetch(owner)
+        if not self._workers:
+            self._start_worker()
+
+    def _fetch(self, owner):
+        start = owner.wanted_offset()
+        if start is None or self.random.random() < 0.5:
+            return
+        if self._stormy and self.random.random() < 0.1:  # A fetch from an earlier life, or after a lost one.
+            start = self.random.randrange(self.updates[-1].offset)
+        records = [record for record in self.updates[: self.arrived] if record.offset >= start]
+        records = records[: self.random.randint(1, 10)]
+        if records:
+            owner.deliver(Delivery(0, start, records[-1].offset + 1, records, self.updates[-1].offset + 1))
+
+
+class _Log:
+    """One worker's connection: a PartitionLog, and the Store that its recovery reads."""
+
+    partitions = 1
+
+    def __init__(self, world):
+        self._world = world
+        self._epoch = None
+
+    async def fence(self):
+        self._epoch = await self._request("fence", self._world.fence, fenced_by=None)
+
+    async def recover(self):
+        await self._pass_time()
+        self._world.maybe_fail("recover", "before")
+        processor = recover(self, 0, snapshot_interval=_SNAPSHOT_INTERVAL)
+        await self._pass_time()
+        self._world.maybe_fail("recover", "after")
+        return processor
+
+    async def begin(self):
+        def effect():
+            self._world.open = {"verdicts": [], "snapshots": [], "offset": None}
+
+        await self._request("begin", effect, self._epoch)
+
+    async def write(self, outputs):
+        for output in outputs:
+            for topic, values in ("verdicts", output.verdicts), ("snapshots", output.snapshots):
+                if values:
+                    await self._request("write", lambda t=topic, v=values: self._world.open[t].extend(v), self._epoch)
+
+    async def add_offset(self, next_offset):
+        await self._request("add_offset", lambda: self._world.open.update(offset=next_offset), self._epoch)
+
+    async def commit(self):
+        await self._request("commit", self._world.commit, self._epoch)
+
+    async def release(self):
+        self._epoch = None
+
+    async def back_off(self, cause):
+        await self._pass_time()
+
+    def snapshots_backward(self, partition, at):
+        return self._read(record.value for record in reversed(self._world.snapshots))
+
+    def verdicts(self, partition, start):
+        return self._read(value for value in self._world.verdicts if offset_of(value) >= start)
+
+    def updates(self, partition, start):
+        return self._read(record for record in self._world.updates if record.offset >= start)
+
+    def _read(self, items):
+        self._world.maybe_fail("read", "before")
+        for item in items:
+            yield item
+            if self._world.random.random() < 0.3:
+                self._world.maybe_fail("read", "after")
+
+    async def _request(self, step, effect, fenced_by):
+        world = self._world
+
+        def arrive():
+            if fenced_by is not None:
+                world.require(fenced_by)
+            return effect()
+
+        def arrive_late():
+            try:
+                arrive()
+            except Interrupted:
+                world.faults[step, "late", "refused"] += 1
+            else:
+                world.faults[step, "late", "applied"] += 1
+
+        await self._pass_time()
+        try:
+            world.maybe_fail(step, "before")
+        except (Crashed, Interrupted):
+            if world.random.random() < 0.5:
+                world.in_flight.append(arrive_late)
+            raise
+        result = arrive()
+        await self._pass_time()
+        world.maybe_fail(step, "after")
+        return result
+
+    async def _pass_time(self):
+        for _ in range(self._world.random.choice([0, 0, 0, 1, 1, 2, 8])):
+            await asyncio.sleep(0)
