@@ -21,6 +21,7 @@ ROOTS = {
 COMPILED = [
     "engine/arcstream_engine/**/*.py",
     "checker/arcstream_checker/*.py",
+    "stream/arcstream/repair/*.py",
     "stream/arcstream/core/processor.py",
     "stream/arcstream/core/snapshots.py",
     "stream/arcstream/services/audit/join.py",
