@@ -15,7 +15,9 @@ from arcstream.errors import ArcstreamError
 COMMANDS = {
     "run": "validate a file of updates or a graph, with no broker",
     "diagnose": "find the few vertices that keep a graph out of its class",
+    "reads": "find the chimeras among sequencing reads, and lay out the rest",
     "verify": "check a file of verdicts against its updates, without the engine",
+    "init": "make a store, with its partitions, replicas and partitioner",
     "send": "publish a file's updates to a store",
     "worker": "give verdicts to the updates on Kafka",
     "audit": "check a store's verdicts and snapshots, without the engine",
@@ -23,6 +25,7 @@ COMMANDS = {
     "dump": "print a store's events as JSON Lines",
     "show": "print a graph's class, order and arcs, now or at an offset",
     "status": "show how far updates, verdicts and audit have come",
+    "trim": "delete what lies before the newest audited checkpoint",
     "generate": "write a seeded workload, with planted faults if asked",
     "example": "write out the example data",
 }
