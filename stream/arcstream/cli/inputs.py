@@ -21,10 +21,14 @@ def add_input_arguments(parser: argparse.ArgumentParser, metavar: str = "FILE", 
     parser.add_argument(
         "--class", dest="graph_class", choices=CLASS_NAMES, help="the class that the graph must stay in (default: pca)"
     )
+    parser.add_argument(
+        "--repair", action="store_true", help="put the guilty vertex out, not the latest, and keep it in quarantine"
+    )
     add = parser.add_argument_group("from a whole graph to updates").add_argument
     add("--order", choices=["appearance", "name"], default="appearance", help="of the inserts (default: appearance)")
     add("--min-overlap", metavar="N", type=natural, help="PAF: the shortest alignment that makes an edge, in bases")
     add("--min-weight", metavar="X", type=_weight, help="the least weight that makes an edge (default: any but 0)")
+    add("--max-weight", metavar="X", type=_weight, help="for distances: the greatest weight that makes an edge")
     add = parser.add_argument_group("where the file's content cannot tell").add_argument
     add("--format", choices=FORMATS)
     add("--encoding", metavar="NAME", type=_encoding, help="a code page, such as cp1251")
@@ -35,7 +39,11 @@ def add_input_arguments(parser: argparse.ArgumentParser, metavar: str = "FILE", 
 
 
 def open_input(args: argparse.Namespace) -> AbstractContextManager[Input]:
-    options = ReadOptions(
+    return read(args.file, options_from(args))
+
+
+def options_from(args: argparse.Namespace) -> ReadOptions:
+    return ReadOptions(
         format=args.format,
         graph=args.graph,
         graph_class=args.graph_class,
@@ -47,8 +55,9 @@ def open_input(args: argparse.Namespace) -> AbstractContextManager[Input]:
         decimal=args.decimal,
         header=args.header,
         comments=args.comments,
+        max_weight=args.max_weight,
+        repair=args.repair,
     )
-    return read(args.file, options)
 
 
 def _weight(text: str) -> float:

@@ -44,6 +44,8 @@ def read_edges(table: Table, header: Row | None, options: ReadOptions, notes: li
         if not value and options.min_weight is not None:
             raise Unreadable(f"{table.text(row)} has no weight to compare with --min-weight", line)
         ends = graph.vertex(one, line), graph.vertex(other, line)
+        if value:
+            graph.weigh(*ends, weights.value(value, line))
         if not value or weights.is_edge(value, line):
             graph.join(*ends)
     if options.delimiter is None:

@@ -1,11 +1,27 @@
 """A whole graph as a file describes it, and the inserts that build it."""
 
+from array import array
 from collections.abc import Iterator
+from typing import NamedTuple
 from unicodedata import normalize
 
 from arcstream.readers.options import Unreadable
 from arcstream.words import quoted
 from arcstream_schemas import limits
+
+
+class Weighted(NamedTuple):
+    """All that a threshold chooses from, whatever threshold was given. A pair that is not listed is never an edge."""
+
+    vertices: list[str]
+    pairs: list[tuple[str, str, float]]
+    """Each pair once. Of several weights for one pair, this is the one that makes an edge soonest."""
+    flag: str
+    """The option that sets the threshold: --min-weight, --min-overlap, or --max-weight for distances."""
+
+    @property
+    def are_distances(self) -> bool:
+        return self.flag == "--max-weight"
 
 
 class FileGraph:
@@ -17,6 +33,7 @@ class FileGraph:
         self._numbers: dict[str, int] = {}
         self._lines: list[int] = []
         self._earlier: list[set[int]] = []
+        self._weighed = array("l"), array("l"), array("d")
 
     def __contains__(self, name: str) -> bool:
         return name in self._numbers
@@ -42,6 +59,31 @@ class FileGraph:
             self._earlier[other].add(one)
         elif other < one:
             self._earlier[one].add(other)
+
+    def weigh(self, one: int, other: int, weight: float) -> None:
+        """Record a pair's weight, whether or not it makes an edge."""
+        ones, others, weights = self._weighed
+        ones.append(one)
+        others.append(other)
+        weights.append(weight)
+
+    def weighted(self, flag: str) -> Weighted | None:
+        best: dict[tuple[int, int], float] = {}
+        choose = min if flag == "--max-weight" else max
+        for one, other, weight in zip(*self._weighed, strict=True):
+            if one != other and one not in self.set_aside and other not in self.set_aside:
+                pair = min(one, other), max(one, other)
+                best[pair] = choose(weight, best.get(pair, weight))
+        names = self.names
+        pairs = [(names[one], names[other], weight) for (one, other), weight in best.items()]
+        vertices = [name for at, name in enumerate(names) if at not in self.set_aside]
+        return Weighted(vertices, pairs, flag) if pairs else None
+
+    def size(self) -> tuple[int, int]:
+        """How many vertices and edges will be inserted."""
+        aside = self.set_aside
+        kept = (earlier - aside for at, earlier in enumerate(self._earlier) if at not in aside)
+        return len(self.names) - len(aside), sum(map(len, kept if aside else self._earlier))
 
     def isolated(self) -> list[str]:
         """The names of the vertices that will be inserted and have no edge to another such."""

@@ -1,5 +1,6 @@
 """The readers' one door: any supported file, as batches of encoded updates."""
 
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from itertools import chain, islice
@@ -9,7 +10,7 @@ import msgspec
 
 from arcstream.errors import InputError
 from arcstream.readers.detect import detect
-from arcstream.readers.graph import FileGraph
+from arcstream.readers.graph import FileGraph, Weighted
 from arcstream.readers.graph6 import read_graph6
 from arcstream.readers.lines import text_lines
 from arcstream.readers.options import FORMATS, ReadOptions, Unreadable
@@ -42,12 +43,51 @@ class Input:
         """The name of the graph that a whole-graph file describes."""
         self.notes: list[str] = []
         """What was skipped, set aside or assumed, in sentences that are safe to print."""
+        self.options = options
+        self.several = False
+        """Whether the file holds several whole graphs, which are named NAME-1, NAME-2 and so on."""
+        self.graph_names: list[str] = []
+        """Of the whole graphs that have been handed out so far, empty ones too."""
         self._options = options
+        self._whole: FileGraph | None = None
+        self._counts = Counter[str]()
         self._inserted: float | None = None
         with self._reporting():
             self._source = Source(path, resources)
             self.format, self._batches = self._open(self._source.chunks(options.encoding), file.suffix.lower())
             self._refuse_idle_options()
+
+    @property
+    def holds_updates(self) -> bool:
+        """Whether the file is a stream of updates, and not one or more whole graphs."""
+        return self.format in _UPDATE_FORMATS
+
+    def account(self) -> str:
+        """One sentence on how the file was read. Its counts are complete once all batches have been taken."""
+        counts = self._counts
+        found = f"{count(counts['vertices'], 'vertex', 'vertices')} and {count(counts['edges'], 'edge')}"
+        if self.several:
+            found = f"{count(counts['graphs'], 'graph')}, with {found} in all"
+        return f"Read {self.name} as {FORMATS[self.format]}" + ("." if self.holds_updates else f": {found}.")
+
+    def weighted(self) -> Weighted | None:
+        """The vertices and the weights of a file of one graph, or None if it has no weights."""
+        are_distances = self.options.max_weight is not None or self.options.sweep == "distances"
+        flag = "--max-weight" if are_distances else "--min-weight"
+        return None if self._whole is None else self._whole.weighted("--min-overlap" if self.format == "paf" else flag)
+
+    def graphs(self) -> Iterator[tuple[str, dict[str, list[str]]]]:
+        """In place of `batches`: each whole graph's name, and its vertices in order with all their neighbours."""
+        if self.holds_updates:
+            raise InputError(f"{self.name} holds updates, not a whole graph")
+        with self._reporting():
+            for name, graph in self._graphs:
+                adjacency: dict[str, list[str]] = {}
+                for _, vertex, neighbors in graph.inserts(self._options.by_name):
+                    adjacency[vertex] = neighbors
+                    for neighbor in neighbors:
+                        adjacency[neighbor].append(vertex)
+                yield name, adjacency
 
     def batches(self) -> Iterator[Batch]:
         """The updates, once. From a pipe, a batch is what has arrived."""
@@ -80,7 +120,7 @@ class Input:
             return family, read_json_lines(chunks) if family == "jsonl" else read_json(chunks)
         lines = text_lines(chunks, self.notes)
         if family == "graph6":
-            return family, batched(self._numbered(read_graph6(lines)))
+            return family, self._whole_graphs(read_graph6(lines))
         if family == "paf":
             graph = read_paf(lines, self._options, self.notes)
         else:
@@ -90,7 +130,7 @@ class Input:
         if not graph.names:
             # An empty file is an empty graph in every format, so no option is out of place.
             self._options = ReadOptions(graph=self._options.graph, graph_class=self._options.graph_class)
-        return family, batched(self._counted(graph))
+        return family, self._whole_graphs(iter([graph]))
 
     def _refuse_idle_options(self) -> None:
         """An option that would do nothing is a sign that the file is not what its user thinks."""
@@ -102,20 +142,26 @@ class Input:
             if given and self.format not in formats:
                 raise Unreadable(f"{flag} does not apply to {FORMATS[self.format]}; if it is not that, pass --format")
 
-    def _inserts(self, name: str, graph: FileGraph) -> Iterator[tuple[int, bytes]]:
-        for line, vertex, neighbors in graph.inserts(self._options.by_name):
-            yield line, _encode(Insert(vertex, neighbors, graph=name))
-
-    def _counted(self, graph: FileGraph) -> Iterator[tuple[int, bytes]]:
-        for done, numbered in enumerate(self._inserts(self.graph, graph), 1):
-            self._inserted = done / (len(graph.names) - len(graph.set_aside))
-            yield numbered
-
-    def _numbered(self, graphs: Iterator[FileGraph]) -> Iterator[tuple[int, bytes]]:
-        """One graph takes the file's name; several take NAME-1, NAME-2 and so on."""
+    def _whole_graphs(self, graphs: Iterator[FileGraph]) -> Iterator[Batch]:
         first_two = [*islice(graphs, 2)]
-        for number, graph in enumerate(chain(first_two, graphs), 1):
-            yield from self._inserts(f"{self.graph}-{number}" if len(first_two) > 1 else self.graph, graph)
+        self.several = len(first_two) > 1
+        self._whole = first_two[0] if len(first_two) == 1 else None
+        self._graphs = self._named(chain(first_two, graphs))
+        return batched(self._inserts())
+
+    def _named(self, graphs: Iterator[FileGraph]) -> Iterator[tuple[str, FileGraph]]:
+        for number, graph in enumerate(graphs, 1):
+            vertices, edges = graph.size()
+            self._counts.update(graphs=1, vertices=vertices, edges=edges)
+            self.graph_names.append(f"{self.graph}-{number}" if self.several else self.graph)
+            yield self.graph_names[-1], graph
+
+    def _inserts(self) -> Iterator[tuple[int, bytes]]:
+        for name, graph in self._graphs:
+            for done, (line, vertex, neighbors) in enumerate(graph.inserts(self._options.by_name), 1):
+                if not self.several:
+                    self._inserted = done / self._counts["vertices"]
+                yield line, _encode(Insert(vertex, neighbors, graph=name))
 
 
 class _Address(msgspec.Struct):

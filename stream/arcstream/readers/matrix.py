@@ -116,6 +116,9 @@ def read_matrix(matrix: Matrix, delimiter: str, options: ReadOptions, notes: lis
             reason = "is the second with its label" if vertex in answers else "has no column; a matrix must be square"
             raise Unreadable(f"the row {quoted(label)} {reason}", line)
         _check_width(len(cells), vertex, len(matrix.labels.cells), delimiter, line)
+        for at, cell in enumerate(cells):
+            if cell and at != vertex:
+                graph.weigh(vertex, at, weights.value(cell, line))
         answers[vertex] = [
             weights.is_edge(cell, line) if cell and at != vertex else None for at, cell in enumerate(cells)
         ]

@@ -1,6 +1,6 @@
 """What a user may say about a file, and how a reader says that it cannot go on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 from arcstream_schemas.events import GraphClass
 
@@ -33,6 +33,32 @@ class ReadOptions:
     decimal: str | None = None
     header: bool | None = None
     comments: bool | None = None
+    max_weight: float | None = None
+    repair: bool = False
+    sweep: str | None = None
+    """The caller will try thresholds itself, on weights that are "similarities" or "distances". It is not a flag."""
+
+    def flags(self) -> list[str]:
+        """The words of a command line that read a file in the same way: `--class` and `--repair` included."""
+        words: list[str] = []
+        for field in fields(self):
+            flag, value = f"--{field.name.replace('_', '-')}", getattr(self, field.name)
+            if value is field.default or field.name == "sweep":
+                continue
+            if field.name == "by_name":
+                words += ["--order", "name"]
+            elif isinstance(value, bool):
+                words.append(flag if value else f"--no-{flag[2:]}")
+            else:
+                flag, text = "--class" if field.name == "graph_class" else flag, _as_typed(field.name, value)
+                words += [f"{flag}={text}"] if text.startswith("-") else [flag, text]
+        return words
+
+
+def _as_typed(option: str, value: object) -> str:
+    if option == "delimiter":
+        return next((name for name, mark in DELIMITERS.items() if mark == value), str(value))
+    return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
 class Unreadable(Exception):

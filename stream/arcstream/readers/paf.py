@@ -67,8 +67,10 @@ def read_paf(lines: Lines, options: ReadOptions, notes: list[str]) -> FileGraph:
             graph.set_aside.add(one)
         elif target.lies_inside(query):
             graph.set_aside.add(other)
-        elif overlap >= min_overlap:
-            graph.join(one, other)
+        else:
+            graph.weigh(one, other, overlap)
+            if overlap >= min_overlap:
+                graph.join(one, other)
     if graph.set_aside:
         contained = sorted(graph.names[number] for number in graph.set_aside)
         notes.append(f"Set aside {count(len(contained), 'read')} that a longer read contains: {listing(contained)}.")

@@ -27,21 +27,28 @@ class Weights:
     """Decides which weights make an edge: those of at least `min_weight`, or without it all but zero."""
 
     def __init__(self, cells: Iterable[str], delimiter: str, options: ReadOptions) -> None:
-        self._min_weight = options.min_weight
+        self._min_weight, self._max_weight = options.min_weight, options.max_weight
+        self._has_threshold = (options.min_weight, options.max_weight, options.sweep) != (None, None, None)
         self._values: dict[str, float] = {}
         distinct = set(cells)
         self._decimal = options.decimal or _decimal_in_use(distinct, delimiter)
 
-    def is_edge(self, cell: str, line: int) -> bool:
+    def value(self, cell: str, line: int) -> float:
         value = self._values.get(cell)
         if value is None:
             value = self._values[cell] = self._parse(cell, line)
+        return value
+
+    def is_edge(self, cell: str, line: int) -> bool:
+        value = self.value(cell, line)
+        if self._max_weight is not None:
+            return value <= self._max_weight
         return value != 0 if self._min_weight is None else value >= self._min_weight
 
     def advice(self) -> list[str]:
         """A note for the user, if weights that differ were all taken alike."""
         values = {value for value in self._values.values() if value}
-        if self._min_weight is not None or len(values) < 2:
+        if self._has_threshold or len(values) < 2:
             return []
         return [f"Every weight but 0 made an edge. They run from {min(values):g} to {max(values):g}: see --min-weight."]
 
