@@ -6,6 +6,8 @@ from collections.abc import Sequence
 
 TYPE_CHECKING = False  # `typing` takes as long to import as all else that `--help` needs.
 if TYPE_CHECKING:
+    from typing import Literal
+
     from arcstream_schemas.records import Position
 
 
@@ -23,6 +25,39 @@ class StoreError(ArcstreamError):
     """The log cannot be opened, read or written."""
 
 
+class Unreachable(StoreError):
+    """A failure that may pass: a broker is down, slow, or moving a partition."""
+
+
+_OUTCOMES = {
+    "stored": "The updates are stored: do not send them again.",
+    "not stored": "Nothing was stored.",
+    "unknown": "Some or all of the updates may be stored.",
+}
+
+
+class WriteFailed(StoreError):
+    """A failure while updates were on their way, with what became of them.
+
+    `outcome` speaks of them all. `positions` has one item for each, which is None unless it is known to be stored.
+    """
+
+    def __init__(
+        self, cause: str, outcome: Literal["stored", "not stored", "unknown"], positions: Sequence[Position | None]
+    ) -> None:
+        super().__init__(f"{cause.removesuffix('.')}. {_OUTCOMES[outcome]}")
+        self.cause = cause
+        self.outcome = outcome
+        self.positions = list(positions)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return type(self), (self.cause, self.outcome, self.positions)
+
+
+class WriteInterrupted(WriteFailed, Unreachable):
+    """The same, for a cause that may pass."""
+
+
 class Diverged(ArcstreamError):
     """The log records a decision that its updates do not lead to."""
 
@@ -32,10 +67,15 @@ class Diverged(ArcstreamError):
 class VerdictTimeout(ArcstreamError, TimeoutError):
     """The updates are stored, but their verdicts have not come. Do not submit them again: wait for `positions`."""
 
-    def __init__(self, positions: Sequence[Position], seconds: float) -> None:
-        super().__init__(f"no verdict within {seconds:g} s, though the updates are stored; is a worker running?")
+    outcome = "stored"
+
+    def __init__(self, positions: Sequence[Position], seconds: float, cause: str | None = None) -> None:
+        super().__init__(
+            f"no verdict within {seconds:g} s, though the updates are stored; {cause or 'is a worker running?'}"
+        )
         self.positions = list(positions)
         self.seconds = seconds
+        self.cause = cause
 
     def __reduce__(self) -> tuple[object, ...]:
-        return type(self), (self.positions, self.seconds)
+        return type(self), (self.positions, self.seconds, self.cause)

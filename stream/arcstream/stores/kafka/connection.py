@@ -11,6 +11,7 @@ from kafka.net.selector import NetworkSelector
 from kafka.protocol.metadata import MetadataRequest
 
 from arcstream.errors import StoreError
+from arcstream.errors import Unreachable as Unreachable
 from arcstream.stores.kafka.batches import unpack_quickly
 from arcstream.stores.kafka.settings import Cluster
 
@@ -18,10 +19,6 @@ T = TypeVar("T")
 
 _PROBE_TIMEOUT_MS = 5000
 _IDLE_CONSUMERS = 8
-
-
-class Unreachable(StoreError):
-    """A failure that may pass: the broker is down, slow, or moving a partition."""
 
 
 def client_options(cluster: Cluster) -> dict[str, object]:

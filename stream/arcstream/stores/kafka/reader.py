@@ -52,9 +52,13 @@ class Reader:
         """The offset before which every transaction is decided."""
         return self._offset(OffsetSpec.LATEST, "read_committed")
 
+    def written_end(self) -> int:
+        """The offset after the last record. It is past `end` while an open transaction hides all from its first on."""
+        return self._offset(OffsetSpec.LATEST, "read_uncommitted")
+
     def settled_end(self) -> int:
-        """The end, once the transactions now open are decided. Each hides all that follows its first record."""
-        written = self._offset(OffsetSpec.LATEST, "read_uncommitted")
+        """The end, once the transactions now open are decided."""
+        written = self.written_end()
         while self.end() < written:
             time.sleep(0.02)
         return written
