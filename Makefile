@@ -7,6 +7,11 @@ COMPILED = .venv-compiled/bin
 INSTALL = pip install --quiet --disable-pip-version-check --constraint requirements.lock
 SOURCES = $(shell find engine schemas checker stream examples -type f ! -name '*.pyc')
 DEMO = build/demo
+# Two test processes for each core, since those on a broker mostly wait.
+JOBS ?= $(shell $(PYTHON) -c 'import os; print(min(2 * os.cpu_count(), 12))')
+
+# The tests start hundreds of commands, and each would compile the source again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo demo-kafka test test-compiled branches lint exhaustive chaos fuzz bench
 
@@ -22,11 +27,11 @@ demo-kafka: .venv/has-test
 	$(PLAIN)/python -m tests.kafka.demo
 
 test: .venv/has-test
-	$(PLAIN)/pytest $(ARGS)
+	$(PLAIN)/pytest -n $(JOBS) $(ARGS)
 
 test-compiled: .venv/has-test .venv-compiled/has-test
 	$(COMPILED)/arcstream --version | grep compiled
-	ARCSTREAM_TEST_PLAIN=$(CURDIR)/$(PLAIN)/arcstream $(COMPILED)/pytest -m "not kafka and not exhaustive" $(ARGS)
+	ARCSTREAM_TEST_PLAIN=$(CURDIR)/$(PLAIN)/arcstream $(COMPILED)/pytest -n auto -m "not kafka and not exhaustive and not chaos" $(ARGS)
 
 branches: .venv/has-test
 	$(PLAIN)/coverage run -m pytest -q tests/engine/test_branches.py tests/engine/test_graph.py tests/engine/test_state.py
@@ -44,7 +49,8 @@ exhaustive: .venv/has-test .venv-compiled/has-test
 	$(COMPILED)/pytest -m exhaustive --ignore tests/checker/test_steps.py $(ARGS)
 
 chaos: .venv-compiled/has-test
-	$(COMPILED)/python -m tests.kafka.chaos
+	$(COMPILED)/pytest -q -m chaos
+	$(COMPILED)/python -m tests.kafka.chaos $(ARGS)
 
 fuzz: .venv/has-fuzz .venv/has-test
 	$(PLAIN)/python -m tests.fuzz.run $(ARGS)

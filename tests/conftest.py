@@ -1,11 +1,24 @@
-"""The real broker, for every test that asks for one."""
+"""Real brokers for the tests that ask for one, and the order in which several processes share the tests."""
 
 import contextlib
 import os
 
 import pytest
 
-from tests.kafka.broker import NoBroker, any_broker, jars
+from tests.kafka.broker import OLDEST, LocalBroker, LocalCluster, NoBroker, jars, shared_broker
+
+COSTLY_FIXTURES = ("secure", "three_brokers", "old_broker", "browser")
+"""Each starts a program of its own, so the tests that use one stay in one process."""
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Starts the long tests first, so that the short ones fill the gaps at the end."""
+    for item in items:
+        for name in COSTLY_FIXTURES:
+            if name in item.fixturenames:
+                item.add_marker(pytest.mark.xdist_group(name))
+    items.sort(key=lambda item: [item.get_closest_marker(name) is None for name in ("slow", "kafka")])
 
 
 def lacking(reason):
@@ -16,10 +29,11 @@ def lacking(reason):
 
 
 @pytest.fixture(scope="session")
-def broker():
+def broker(tmp_path_factory, worker_id):
+    own = tmp_path_factory.getbasetemp()
     with contextlib.ExitStack() as stack:
         try:
-            running = stack.enter_context(any_broker())
+            running = stack.enter_context(shared_broker(own if worker_id == "master" else own.parent))
         except NoBroker as missing:
             lacking(f"no Kafka broker: ARCSTREAM_TEST_KAFKA is not set, no Docker engine answers, and {missing}")
         yield running
@@ -38,3 +52,22 @@ def kafka_jars():
 def kafka_url(broker):
     """The URL of a new store on the shared broker."""
     return broker.new_store()
+
+
+@pytest.fixture(scope="session")
+def _cluster(kafka_jars):
+    with LocalCluster() as cluster:
+        yield cluster
+
+
+@pytest.fixture
+def three_brokers(_cluster):
+    """A healthy cluster. A test may leave nodes down."""
+    _cluster.heal()
+    return _cluster
+
+
+@pytest.fixture(scope="module")
+def old_broker(kafka_jars):
+    with LocalBroker(version=OLDEST) as running:
+        yield running

@@ -3,18 +3,17 @@
 import contextlib
 import json
 import os
-import signal
 import subprocess
 import sys
 import tempfile
 import urllib.error
 import urllib.request
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import Any, Self
 
 from prometheus_client.parser import text_string_to_metric_families
 
-from tests.kafka.broker import free_port, wait_until
+from tests.kafka.broker import free_port, paused, wait_until
 
 ARCSTREAM = [sys.executable, "-c", "import sys; from arcstream.cli.main import main; sys.exit(main())"]
 SESSION_TIMEOUT_S = 4
@@ -100,10 +99,5 @@ class Service:
         self.process.kill()
         self.process.wait()
 
-    @contextlib.contextmanager
-    def paused(self) -> Iterator[None]:
-        self.process.send_signal(signal.SIGSTOP)
-        try:
-            yield
-        finally:
-            self.process.send_signal(signal.SIGCONT)
+    def paused(self) -> contextlib.AbstractContextManager[None]:
+        return paused(self.process)

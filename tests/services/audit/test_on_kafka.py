@@ -27,6 +27,7 @@ def published(store):
     return sorted((a["graph"], a["partition"], a["offset"]) for a in audits if a["type"] == "finding")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kills", [3, pytest.param(20, marks=pytest.mark.exhaustive)])
 def test_auditors_killed_while_workers_run_report_every_planted_verdict_once_and_no_other(kafka_url, kills):
     rng, wave = Random(kills), 4000

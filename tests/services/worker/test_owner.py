@@ -31,6 +31,7 @@ def simulate(seeds, kind=Simulation):
     return asyncio.run(run_all())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seeds", [range(1000), pytest.param(range(1000, 21000), marks=pytest.mark.exhaustive)])
 def test_committed_output_is_the_fault_free_output_whatever_fails(seeds):
     faults = simulate(seeds)

@@ -284,6 +284,7 @@ def test_updates_lost_to_retention_stop_the_worker(kafka_url):
         assert all_verdicts(store) == []
 
 
+@pytest.mark.slow
 def test_an_outage_is_waited_out_with_one_warning_and_does_not_hold_up_sigterm(kafka_jars):
     updates = entries(generate("mixed", 30, graphs=8, updates=1500))
     impatient = {"ARCSTREAM_KAFKA_REQUEST_TIMEOUT_MS": "5000"}
