@@ -20,9 +20,25 @@ def quoted(text: str) -> str:
     return f'"{printable(text[:_LONGEST_QUOTE])}{"..." if len(text) > _LONGEST_QUOTE else ""}"'
 
 
+def shortened(name: str, most: int) -> str:
+    """A printable name that fits a picture. Long names tend to differ at their ends, so the middle goes."""
+    name = printable(name)
+    return name if len(name) <= most else f"{name[: (most - 1) // 2]}…{name[-(most // 2) :]}"
+
+
 def count(number: int, singular: str, plural: str = "") -> str:
     """The number with its noun: "1 vertex", "1,200 updates"."""
     return f"{number:,} {singular if number == 1 else plural or singular + 's'}"
+
+
+def size(vertices: int, edges: int) -> str:
+    """Such as "14 vertices, 37 edges"."""
+    return f"{count(vertices, 'vertex', 'vertices')}, {count(edges, 'edge')}"
+
+
+def class_name(graph_class: str) -> str:
+    """Such as "proper interval (pig)"."""
+    return f"{CLASS_NAMES[graph_class]} ({graph_class})"
 
 
 def figure(is_ring: bool, components: int) -> str:

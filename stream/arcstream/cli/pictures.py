@@ -10,13 +10,13 @@ from arcstream_schemas.codec import decode_verdict
 from arcstream_schemas.events import Verdict
 
 
-def require_page_path(path: str, *inputs: str | None) -> None:
+def require_page_path(path: str, *inputs: str | None, option: str = "--html") -> None:
     """Refuses, before any work is done, a page that could not be written or would take the place of an input."""
     page = Path(path)
     if page.is_dir() or not page.absolute().parent.is_dir():
-        raise InputError(f"--html needs a file in a folder that exists, not {path}")
+        raise InputError(f"{option} needs a file in a folder that exists, not {path}")
     if any(name is not None and Path(name).resolve() == page.resolve() for name in inputs):
-        raise InputError(f"--html would write over {path}; name another file")
+        raise InputError(f"{option} would write over {path}; name another file")
 
 
 class Gallery:

@@ -6,20 +6,21 @@ from arcstream.diagnosis.attempt import Adjacency
 from arcstream.diagnosis.search import Diagnosis
 from arcstream.reports import writers
 from arcstream.reports.page import Picture, Rejection
-from arcstream.words import CLASS_NAMES, count, explain, figure, listing
+from arcstream.reports.standing import Line, Outside
+from arcstream.words import class_name, count, explain, figure, listing, size
 
 _MOST_EXPLAINED = 10
 
 
 def in_words(diagnosis: Diagnosis, adjacency: Adjacency) -> Iterator[str]:
-    blamed, rest, limit = diagnosis.blamed, diagnosis.rest, CLASS_NAMES[diagnosis.limit]
-    size = _size(len(adjacency), sum(map(len, adjacency.values())) // 2)
-    shape = figure(rest.is_ring, rest.components) if rest.arcs else "empty"
-    what = f"{CLASS_NAMES[rest.graph_class]} ({rest.graph_class}), {shape}"
-    if not blamed:
-        yield f"{rest.name}: {size}. Nothing to blame: it is {what}."
+    blamed, rest, outside = diagnosis.blamed, diagnosis.rest, _outside(diagnosis)
+    whole = size(len(adjacency), sum(map(len, adjacency.values())) // 2)
+    what = f"{class_name(rest.graph_class)}, {figure(rest.is_ring, rest.components) if rest.arcs else 'empty'}"
+    if outside is None:
+        yield f"{rest.name}: {whole}. Nothing to blame: it is {what}."
     else:
-        yield f"{rest.name}: {size}. To make it {limit}, remove {count(len(blamed), 'vertex', 'vertices')}:"
+        removal = count(len(blamed), "vertex", "vertices")
+        yield f"{rest.name}: {whole}. It is {outside.answer}. To make it so, remove {removal}:"
         for vertex in [*blamed][:_MOST_EXPLAINED]:
             yield f"  {vertex}  {blamed[vertex].kind}: {explain(blamed[vertex].kind, blamed[vertex].vertices)}"
         if len(blamed) > _MOST_EXPLAINED:
@@ -30,20 +31,25 @@ def in_words(diagnosis: Diagnosis, adjacency: Adjacency) -> Iterator[str]:
             "so this is optimal" if diagnosis.is_optimal else f"so the fewest is from {bound:,} to {len(blamed):,}"
         )
         yield f"Lower bound {bound:,}: {proof}, {verdict}."
-        yield f"The rest is {what}: {_size(len(rest.arcs), rest.edges)}."
+        yield f"The rest is {what}: {size(len(rest.arcs), rest.edges)}."
     if rest.arcs:
         yield f"In order: {listing([arc.vertex for arc in rest.arcs])}."
     yield "The checker has verified all of this."
 
 
-def _size(vertices: int, edges: int) -> str:
-    return f"{count(vertices, 'vertex', 'vertices')}, {count(edges, 'edge')}"
+def as_line(diagnosis: Diagnosis) -> Line:
+    rest, outside = diagnosis.rest, _outside(diagnosis)
+    if outside is None:
+        return Line.inside(rest.name, rest.graph_class, len(rest.arcs), rest.is_ring, rest.components)
+    witness = next(iter(diagnosis.blamed.values()))
+    return Line.outside(rest.name, outside, witness.kind, witness.vertices, f"remove {listing([*diagnosis.blamed])}")
 
 
 def as_json(diagnosis: Diagnosis) -> dict[str, object]:
     return {
         "graph": diagnosis.rest.name,
         "limit": diagnosis.limit,
+        "input_class": None if diagnosis.blamed else diagnosis.rest.graph_class,
         "remove": [*diagnosis.blamed],
         "lower_bound": len(diagnosis.disjoint),
         "optimal": diagnosis.is_optimal,
@@ -59,4 +65,8 @@ def picture(diagnosis: Diagnosis, adjacency: Adjacency) -> Picture:
         for vertex, witness in diagnosis.blamed.items()
     ]
     disjoint = [Rejection(None, witness.kind, witness.vertices) for witness in diagnosis.disjoint]
-    return Picture(diagnosis.rest, blamed, len(blamed), disjoint)
+    return Picture(diagnosis.rest, blamed, len(blamed), disjoint, _outside(diagnosis))
+
+
+def _outside(diagnosis: Diagnosis) -> Outside | None:
+    return Outside(diagnosis.limit, len(diagnosis.blamed), "blamed") if diagnosis.blamed else None

@@ -21,6 +21,7 @@ class Graph {
     const group = section.querySelector(".arcs");
     this.points = Number(group.dataset.points);
     this.isRing = "ring" in group.dataset;
+    this.isMerged = "merged" in group.dataset;
     this.arcs = [...group.children].map((path) => {
       const [start, end] = path.dataset.ends.split(" ").map(Number);
       return { path, name: path.textContent, start, length: this.wrap(end - start) };
@@ -55,24 +56,50 @@ class Graph {
     this.drawLens(Array.from({ length: count }, (_, row) => (first + row) % size), chosen);
   }
 
+  // Where an arc starts on the circle when it is cut open opposite the chosen one. Those that meet it then do so in view.
+  unrolled(arc, chosen) {
+    const apart = arc.start + arc.length / 2 - (chosen.start + chosen.length / 2);
+    return (this.isRing ? apart - this.points * Math.round(apart / this.points) : apart) - arc.length / 2;
+  }
+
+  // An arc that passes the cut goes on at the other side, so two bars meet exactly if their vertices do.
+  pieces(arc, chosen) {
+    const from = this.unrolled(arc, chosen);
+    const [to, cut] = [from + arc.length, this.isRing ? this.points / 2 : Infinity];
+    if (from < -cut) return [[-cut, to], [from + this.points, cut]];
+    return to > cut ? [[-cut, to - this.points], [from, cut]] : [[from, to]];
+  }
+
   drawLens(positions, chosen) {
-    const shown = positions.map((position) => this.arcs[position]);
-    const offset = (arc) => this.wrap(arc.start - shown[0].start);
-    const scale = (LENS.width - LENS.nameWidth) / Math.max(...shown.map((arc) => offset(arc) + arc.length));
-    const extent = (arc) => ({ x: LENS.nameWidth + offset(arc) * scale, width: arc.length * scale });
-    const height = shown.length * LENS.rowHeight;
+    const rows = positions.map((position) => ({ position, arc: this.arcs[position], pieces: this.pieces(this.arcs[position], chosen) }));
+    rows.sort((one, other) => this.unrolled(one.arc, chosen) - this.unrolled(other.arc, chosen));
+    const ends = rows.flatMap((row) => row.pieces.flat());
+    const [left, right] = [Math.min(...ends), Math.max(...ends)];
+    const scale = (LENS.width - LENS.nameWidth) / (right - left);
+    const extent = ([from, to]) => ({ x: LENS.nameWidth + (from - left) * scale, width: (to - from) * scale });
+    const height = rows.length * LENS.rowHeight;
     const svg = this.lens.querySelector("svg");
     svg.replaceChildren();
     svg.setAttribute("viewBox", `0 0 ${LENS.width} ${height}`);
-    add(svg, "rect", { class: "span", ...extent(chosen), height });
-    shown.forEach((arc, row) => {
+    add(svg, "rect", { class: "span", ...extent(this.pieces(chosen, chosen)[0]), height });
+    rows.forEach(({ position, arc, pieces }, row) => {
       const y = (row + 0.5) * LENS.rowHeight;
       const bar = add(svg, "g", { class: arc === chosen ? "chosen" : this.overlap(arc, chosen) ? "near" : "apart" });
       add(bar, "title", {}).textContent = arc.name;
-      add(bar, "rect", { ...extent(arc), y: y - 5, height: 10, rx: 3, fill: arc.path.getAttribute("stroke") });
-      add(bar, "text", { x: extent(arc).x - 7, y, "text-anchor": "end" }).textContent = shorten(arc.name);
-      bar.addEventListener("click", () => this.choose(positions[row]));
+      for (const piece of pieces) add(bar, "rect", { ...extent(piece), y: y - 5, height: 10, rx: 3, fill: arc.path.getAttribute("stroke") });
+      add(bar, "text", { x: extent(pieces[0]).x - 7, y, "text-anchor": "end" }).textContent = shorten(arc.name);
+      bar.addEventListener("click", () => this.choose(position));
     });
+    this.lens.querySelector("p").textContent = this.describe(chosen, rows);
+  }
+
+  describe(chosen, rows) {
+    if (this.isMerged) return `The stroke that begins with ${chosen.name}.`;
+    const near = (arcs) => arcs.filter((arc) => arc !== chosen && this.overlap(arc, chosen)).length;
+    const [all, shown] = [near(this.arcs), near(rows.map((row) => row.arc))];
+    const overlaps = `${chosen.name} overlaps ${all.toLocaleString("en")} ${all === 1 ? "other" : "others"}`;
+    const wraps = rows.some((row) => row.pieces.length > 1) ? " A bar that leaves at one side comes back at the other." : "";
+    return `${overlaps}${shown < all ? `, of which ${shown} are shown` : ""}.${wraps}`;
   }
 
   mark(matches) {

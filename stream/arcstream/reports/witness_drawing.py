@@ -1,4 +1,4 @@
-"""Where a witness's vertices and edges go in its picture. The template turns this into SVG."""
+"""Where a witness's vertices and edges go in its picture. drawings.jinja turns this into SVG."""
 
 import math
 from collections.abc import Sequence
@@ -82,7 +82,7 @@ def _node(name: str, degrees: float, distance: float) -> Node:
     x, y = _CENTRE_X + _RADIUS * distance * right, _CENTRE_Y - _RADIUS * distance * up
     if distance < 0.5:
         # An inner vertex has an edge that leads straight out, so its name goes to the side.
-        right, up = (-1 if right < -0.1 else 1), 0.4
+        right, up = (-1 if right < -0.1 else 1), 0.6
     if distance > 1.2:
         right, up = 0, -1
     anchor = "middle" if abs(right) < 0.3 else "start" if right > 0 else "end"

@@ -11,14 +11,18 @@ from arcstream.words import printable
 _FORMULA_START = re.compile(r"""(^|;)(?=[\s"]*[=+\-@])""")
 
 
+def cell(name: str) -> str:
+    """A name for a CSV cell. One that a spreadsheet would run gets a leading apostrophe."""
+    return _FORMULA_START.sub(r"\1'", printable(name))
+
+
 def as_csv(layout: Layout) -> str:
-    """One row for each vertex, in order. A name that a spreadsheet would run gets a leading apostrophe."""
+    """One row for each vertex, in order."""
     out = io.StringIO()
     rows = csv.writer(out, lineterminator="\n")
     rows.writerow(["position", "vertex", "component", "start", "end"])
     rows.writerows(
-        [position, _FORMULA_START.sub(r"\1'", printable(arc.vertex)), arc.component, arc.start, arc.end]
-        for position, arc in enumerate(layout.arcs)
+        [position, cell(arc.vertex), arc.component, arc.start, arc.end] for position, arc in enumerate(layout.arcs)
     )
     return out.getvalue()
 
