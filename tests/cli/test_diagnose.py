@@ -1,6 +1,10 @@
+import csv
 import json
+import math
 import random
+import shlex
 from importlib.resources import files
+from itertools import combinations
 
 import pytest
 
@@ -56,7 +60,7 @@ def test_it_does_not_say_optimal_when_the_numbers_differ(arcstream, tmp_path):
     """The Petersen graph has room for two disjoint witnesses, and more than two vertices must go."""
     out = arcstream("diagnose", saved(tmp_path, "IheA@GUAo\n"), "--format", "graph6").out
     assert "the fewest is from" in out
-    assert "optimal" not in out
+    assert "is optimal" not in out
 
 
 def test_a_graph_in_a_store_is_diagnosed_with_its_rejected_updates(arcstream, tmp_path):
@@ -93,3 +97,42 @@ def test_no_escape_in_a_name_reaches_the_terminal(arcstream, tmp_path, form):
     result = arcstream("diagnose", path, "--graph", "\x1b[5m", *form)
     assert "1b[" in result.out
     assert "".join((result.out + result.err).splitlines()).isprintable()
+
+
+def test_the_answer_about_the_input_comes_before_the_class_of_the_rest(arcstream):
+    read, answer = arcstream("diagnose", MITO, "--min-overlap", 300).out.splitlines()[:2]
+    assert "as PAF" in read and "It is not proper circular-arc." in answer
+    done = arcstream("diagnose", MITO, "--min-overlap", 300, "--json")
+    assert read in done.err
+    assert (json.loads(done.out)["input_class"], json.loads(done.out)["class"]) == (None, "phca")
+
+
+def cosines(size):
+    pairs = combinations(range(size), 2)
+    rows = (f"v{a},v{b},{math.cos(math.tau * (b - a) / size) - 0.5:.3f}\n" for a, b in pairs)
+    return "source,target,weight\n" + "".join(rows)
+
+
+def test_the_command_that_a_sweep_recommends_gives_the_graph_that_it_shows(arcstream, tmp_path):
+    path = saved(tmp_path, cosines(11))
+    out = arcstream("diagnose", path, "--sweep").out
+    assert "which gives one ring with nothing to blame" in out
+    command = shlex.split(next(line for line in out.splitlines() if line.startswith("  arcstream")))
+    swept = json.loads(arcstream("diagnose", path, "--sweep", "--json").out)
+    sweep = swept.pop("sweep")
+    assert json.loads(arcstream(*command[1:], "--json").out) == swept
+    assert command[-1] == f"--min-weight={sweep['recommended']}"
+    assert [step["edges"] for step in sweep["steps"]] == [11, 22, 33, 44, 55]
+    rows = [*csv.DictReader(arcstream("diagnose", path, "--sweep", "--csv").out.splitlines())]
+    assert [float(row["threshold"]) for row in rows if row["recommended"] == "1"] == [sweep["recommended"]]
+
+
+def test_a_sweep_of_overlaps_finds_the_ring_and_the_chimeras(arcstream):
+    found = json.loads(arcstream("diagnose", MITO, "--sweep", "--json").out)
+    assert (found["sweep"]["option"], sorted(found["remove"]), found["ring"]) == ("--min-overlap", CHIMERAS, True)
+
+
+def test_a_sweep_needs_weights(arcstream, tmp_path):
+    for content in "a b\nb c\n", "", '{"graph":"g","op":"insert","vertex":"a"}\n':
+        assert "with weights" in arcstream("diagnose", saved(tmp_path, content), "--sweep", status=2).err
+    assert "with weights" in arcstream("diagnose", "g", "--store", "log.db", "--sweep", status=2).err

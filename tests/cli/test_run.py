@@ -1,4 +1,5 @@
 import json
+import os
 import random
 import resource
 import subprocess
@@ -6,6 +7,7 @@ import time
 from contextlib import closing, suppress
 from importlib.resources import files
 
+import networkx as nx
 import pytest
 
 from arcstream.stores.sqlite.store import EmbeddedStore
@@ -26,7 +28,8 @@ def test_in_order_of_name_exactly_the_chimeras_are_rejected(call):
     )
     summary = call("run", *options).out
     assert "154 updates: 150 accepted, 4 rejected, 0 invalid" in summary
-    assert "mito-reads: 150 vertices in one ring; proper Helly circular-arc (phca)" in summary
+    assert "mito-reads: not proper circular-arc; 4 vertices rejected\n" in summary
+    assert "The rest: 150 vertices in one ring; proper Helly circular-arc (phca)" in summary
     assert "diagnose" not in summary
 
 
@@ -169,3 +172,37 @@ def test_when_the_file_system_refuses_more_bytes_nothing_committed_is_lost(call,
     for store in "log.db", "whole.db":
         call("run", "u.jsonl", "--store", store)
     assert contents(tmp_path / "log.db") == contents(tmp_path / "whole.db")
+
+
+@pytest.mark.parametrize("command", ["run", "diagnose"])
+def test_each_of_many_graphs_gets_a_line_with_its_class_or_its_witness(call, tmp_path, command):
+    graphs = [graph for graph in nx.graph_atlas_g() if len(graph) == 6]
+    (tmp_path / "six.g6").write_bytes(b"".join(nx.to_graph6_bytes(graph, header=False) for graph in graphs))
+    lines = call(command, "six.g6").out.splitlines()
+    own = [line for line in lines if line.startswith("six-")]
+    assert [line.partition(":")[0] for line in own] == [f"six-{number}" for number in range(1, 157)]
+    assert lines[-1] == (
+        "156 graphs: 55 proper interval (pig), 13 proper Helly circular-arc (phca), 7 proper circular-arc (pca), "
+        "81 not proper circular-arc"
+    )
+    for graph, line in zip(graphs, own, strict=True):
+        if nx.isomorphism.GraphMatcher(graph, nx.star_graph(3)).subgraph_is_isomorphic():
+            assert ": not proper circular-arc; " in line and "overlap" in line and "interval" not in line
+
+
+def test_a_stream_is_outside_its_class_for_a_rejected_change_but_not_for_a_check(call, tmp_path):
+    out = call("run", written(tmp_path / "u.jsonl", CLAW)).out
+    assert "g: not proper circular-arc as sent; 1 update rejected\nWhat was accepted: 3 vertices" in out
+    check = {"graph": SQUARE[0]["graph"], "op": "check", "class": "pig"}
+    assert ": 4 vertices in one ring; proper Helly" in call("run", written(tmp_path / "u.jsonl", [*SQUARE, check])).out
+
+
+@pytest.mark.parametrize("words", [["run"], ["run", "--json"], ["diagnose"], ["diagnose", "--json"]])
+def test_the_page_is_written_though_nobody_reads_the_output(tmp_path, words):
+    command = [*ARCSTREAM, *words, READS, "--min-overlap", "300", "--html", tmp_path / "page.html"]
+    closed, pipe = os.pipe()
+    os.close(closed)
+    done = subprocess.run(command, stdout=pipe, stderr=pipe, env=os.environ | {"PYTHONUNBUFFERED": "1"})
+    os.close(pipe)
+    assert done.returncode == 141
+    assert (tmp_path / "page.html").read_text().rstrip().endswith("</html>")

@@ -5,6 +5,7 @@ import json
 import shutil
 from importlib.resources import files
 
+import networkx as nx
 import pytest
 
 from arcstream.cli.main import main
@@ -120,3 +121,86 @@ def test_a_large_graph_keeps_its_names_apart_and_says_what_it_leaves_out(opened,
 def test_a_page_says_how_many_graphs_it_leaves_out_and_an_empty_one_opens(opened, tmp_path):
     assert "12 of 20 graphs" in opened("diagnose", saved(tmp_path, generate("ring", 3, graphs=20))).inner_text("main")
     assert "0 vertices" in opened("diagnose", saved(tmp_path, [])).inner_text("main")
+
+
+def listed(tmp_path, graph):
+    path = tmp_path / "graph.txt"
+    path.write_text("".join(f"{vertex}: {' '.join(graph[vertex])}\n" for vertex in graph))
+    return path
+
+
+def named(graph, pattern="v{}"):
+    return nx.relabel_nodes(graph, pattern.format)
+
+
+@pytest.mark.parametrize("command", ["run", "diagnose"])
+def test_a_page_leads_with_the_input_and_records_the_options(opened, command):
+    page = opened(command, MITO, "--min-overlap", 300)
+    assert page.locator(".facts b").all_inner_texts() == ["not proper circular-arc"]
+    assert page.inner_text(".facts.rest").startswith("The rest is proper ")
+    assert "1,723 edges" in page.inner_text(".source")
+    assert page.inner_text(".source").endswith("Options: --min-overlap 300")
+
+
+@pytest.mark.parametrize(
+    "graph",
+    [
+        nx.complement(nx.disjoint_union(nx.from_edgelist([(0, 1), (2, 3), (4, 5)]), nx.empty_graph(8))),
+        nx.circulant_graph(9, [1, 2, 3]),
+        nx.cycle_graph(4),
+        nx.power(nx.path_graph(9), 5),
+    ],
+)
+def test_in_every_close_up_two_bars_meet_exactly_if_their_vertices_do(opened, tmp_path, graph):
+    graph = named(graph)
+    page = opened("run", listed(tmp_path, graph))
+    spans = """(rows) => rows.map((row) => [
+        row.querySelector("title").textContent,
+        [...row.querySelectorAll("rect")].map((bar) => [bar.getBBox().x, bar.getBBox().x + bar.getBBox().width]),
+    ])"""
+    for vertex in graph:
+        page.fill("#search", vertex)
+        bars = dict(page.eval_on_selector_all(".lens g", spans))
+        for one, other in itertools.combinations(graph, 2):
+            meet = any(a[0] < b[1] and b[0] < a[1] for a in bars[one] for b in bars[other])
+            assert meet == graph.has_edge(one, other), (vertex, one, other)
+        assert f"{vertex} overlaps {graph.degree(vertex)} other" in page.inner_text(".lens p")
+
+
+OUTWARDS = {"left": -1, "top": -1, "right": 1, "bottom": 1}
+BOXES = "(all) => all.map((each) => [each.textContent, each.getBoundingClientRect().toJSON()])"
+
+
+def meet(one, other):
+    across = one["left"] < other["right"] and other["left"] < one["right"]
+    return across and one["top"] < other["bottom"] and other["top"] < one["bottom"]
+
+
+@pytest.mark.parametrize(
+    ("size", "reach", "all_named"), [(14, 3, True), (90, 6, True), (60, 59, False), (900, 4, False)]
+)
+def test_names_on_a_line_stand_at_their_bars_and_clear_of_all_else(opened, tmp_path, size, reach, all_named):
+    page = opened("run", listed(tmp_path, named(nx.power(nx.path_graph(size), reach), "sample-{}")))
+    labels, bars = (dict(page.eval_on_selector_all(kind, BOXES)) for kind in (".labels text", ".arcs path"))
+    assert labels and (len(labels) == size) == all_named
+    assert not any(meet(*pair) for pair in itertools.combinations(labels.values(), 2))
+    for name, box in labels.items():
+        assert not any(meet(box, bar) for bar in bars.values())
+        assert meet({side: box[side] + 12 * way for side, way in OUTWARDS.items()}, bars[name])
+
+
+def test_many_vertices_with_no_edge_are_listed_and_leave_the_drawing_to_the_rest(opened, tmp_path):
+    page = opened("run", listed(tmp_path, named(nx.disjoint_union(nx.path_graph(5), nx.empty_graph(60)))))
+    assert (page.locator(".arcs path").count(), page.inner_text(".loners h4")) == (5, "60 vertices with no edge")
+    page.fill("#search", "v42")
+    assert page.locator(".loners button:visible").all_inner_texts() == ["v42"]
+    assert opened("run", listed(tmp_path, named(nx.empty_graph(9)))).locator(".loners button").count() == 9
+
+
+def test_a_sweep_is_plotted_above_the_graph_that_it_recommends(opened, tmp_path):
+    rows = (f"v{a},v{b},{min(b - a, 12 + a - b)}\n" for a, b in itertools.combinations(range(12), 2))
+    (tmp_path / "hours.csv").write_text("source,target,weight\n" + "".join(rows))
+    page = opened("diagnose", tmp_path / "hours.csv", "--sweep", "distances")
+    assert page.locator(".sweep .column").count() == 6
+    assert page.locator(".sweep .best title").text_content().startswith("--max-weight 3: 36 edges, phca")
+    assert "36 edges" in page.inner_text(".facts")

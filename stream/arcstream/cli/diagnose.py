@@ -1,38 +1,65 @@
 """`arcstream diagnose`: which few vertices to blame."""
 
 import argparse
+import shlex
 from collections.abc import Iterator
 from contextlib import closing
+from dataclasses import replace
+from typing import NamedTuple
 
 import msgspec
 
 from arcstream.cli.entries import entries_of
-from arcstream.cli.inputs import add_input_arguments, open_input
+from arcstream.cli.inputs import add_input_arguments, open_input, options_from
 from arcstream.cli.options import add_store, store_from
-from arcstream.cli.output import note, say, write_bytes, write_json_lines
-from arcstream.cli.pictures import require_page_path
+from arcstream.cli.output import note, outliving_the_reader, say, write_bytes, write_json_lines
+from arcstream.cli.pictures import provenance, require_page_path
 from arcstream.diagnosis import diagnose
 from arcstream.diagnosis.attempt import Attempt, gather
+from arcstream.diagnosis.sweep import sweep
 from arcstream.errors import InputError
+from arcstream.readers import read
 from arcstream.reports import diagnosis as report
+from arcstream.reports import sweep as sweep_report
 from arcstream.reports.page import MAX_GRAPHS, Picture, write_page
 from arcstream.reports.progress import progress
+from arcstream.reports.standing import Line, tally
 from arcstream.reports.writers import as_csv
 from arcstream_schemas.records import Entry
 from arcstream_schemas.routing import partition_for
 
 EXAMPLE = """\
 arcstream diagnose overlaps.paf --min-overlap 300 --html overlaps.html
+arcstream diagnose similarities.csv --sweep --html similarities.html
 arcstream diagnose plasmid --store log.db --json"""
+
+_MOST_IN_FULL = 10
+
+
+class _Subject(NamedTuple):
+    title: str
+    attempts: list[Attempt]
+    notes: list[str]
+    account: str | None = None
+    """How the file was read."""
+    is_list: bool = False
+    """Whether it is a file of several whole graphs."""
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.description = f"{parser.description}\nWith --store, give the graph's name in place of FILE."
     add_input_arguments(parser, optional=True)
     add_store(parser, required=False)
+    parser.add_argument(
+        "--sweep",
+        nargs="?",
+        const="similarities",
+        choices=["similarities", "distances"],
+        help="try thresholds on the weights, and diagnose at the best; say `distances` if small means near",
+    )
     output = parser.add_mutually_exclusive_group()
     output.add_argument("--json", action="store_true", help="print the whole diagnosis, one line for each graph")
-    output.add_argument("--csv", action="store_true", help="print the order and the arcs of the rest")
+    output.add_argument("--csv", action="store_true", help="print the order and the arcs of the rest, or the sweep")
     parser.add_argument("--html", metavar="FILE", help="also draw the rest, the suspects and their witnesses")
 
 
@@ -41,37 +68,113 @@ def main(args: argparse.Namespace) -> int:
         raise InputError("name a FILE, or a graph and its --store")
     if args.html:
         require_page_path(args.html, args.file, args.store)
-    title, attempts, notes = _from_file(args) if args.store is None else _from_store(args)
+    with outliving_the_reader(bool(args.html)):
+        if args.sweep:
+            _sweep(args)
+        else:
+            _diagnose(_from_file(args) if args.store is None else _from_store(args), args)
+    return 0
+
+
+def _diagnose(subject: _Subject, args: argparse.Namespace) -> None:
+    title, attempts, notes, account, is_list = subject
     if args.csv and len(attempts) > 1:
         raise InputError(
             f"--csv takes one graph, and {title} has {len(attempts):,}; choose with --graph, or use --json"
         )
-    for line in notes:
-        note(line)
+    _introduce(account, notes, args)
+    is_brief = is_list or len(attempts) > _MOST_IN_FULL
+    lines: list[Line] = []
     pictures: list[Picture] = []
     for attempt in attempts:
         with progress("Diagnosing") as advance:
             diagnosis = diagnose(
                 attempt.adjacency, args.graph_class or attempt.limit, name=attempt.name, advance=advance
             )
+        lines.append(report.as_line(diagnosis))
         if args.json:
             write_json_lines([msgspec.json.encode(report.as_json(diagnosis))])
         elif args.csv:
             write_bytes(as_csv(diagnosis.rest).encode())
+        elif is_brief:
+            say(str(lines[-1]))
         else:
             if attempt is not attempts[0]:
                 say()
             for line in report.in_words(diagnosis, attempt.adjacency):
                 say(line)
-        if args.html and len(pictures) < MAX_GRAPHS:
-            pictures.append(report.picture(diagnosis, attempt.adjacency))
+        if args.html:
+            _keep(pictures, report.picture(diagnosis, attempt.adjacency))
+    if is_brief and not args.json:
+        say()
+        say(tally([line.answer for line in lines]))
     if args.html:
-        write_page(args.html, title, pictures, notes=notes, graphs=len(attempts))
+        flags = options_from(args).flags()
+        source = provenance(account or "Read from the updates in a store.", flags)
+        write_page(args.html, title, pictures, source=source, notes=notes, lines=lines if len(lines) > 1 else [])
         note(f"wrote {args.html}")
-    return 0
 
 
-def _from_file(args: argparse.Namespace) -> tuple[str, list[Attempt], list[str]]:
+def _keep(pictures: list[Picture], picture: Picture) -> None:
+    """Where not all can be drawn, a graph that is in its class makes way for one that is not."""
+    pictures.append(picture)
+    if len(pictures) > MAX_GRAPHS:
+        del pictures[max(range(len(pictures)), key=lambda at: (not pictures[at].outside, at))]
+
+
+def _introduce(account: str | None, notes: list[str], args: argparse.Namespace) -> None:
+    for line in notes:
+        note(line)
+    if account is not None:
+        (note if args.json or args.csv else say)(account)
+
+
+def _sweep(args: argparse.Namespace) -> None:
+    if args.store is not None:
+        raise InputError("--sweep needs a file with weights, and a store keeps none")
+    with read(args.file, replace(options_from(args), sweep=args.sweep)) as source:
+        weighted = source.weighted()
+        if weighted is None or not weighted.pairs:
+            raise InputError(f"--sweep needs one graph with weights, and {source.name} is not that")
+        for _ in source.graphs():  # The account counts what has been taken.
+            pass
+    _introduce(source.account(), source.notes, args)
+    with progress("Sweeping") as advance:
+        found = sweep(
+            weighted.vertices,
+            weighted.pairs,
+            args.graph_class or "pca",
+            are_distances=weighted.are_distances,
+            name=source.graph,
+            advance=advance,
+        )
+    flag = weighted.flag
+    others = replace(source.options, min_weight=None, max_weight=None, min_overlap=None)
+    flags = [*others.flags(), *sweep_report.option(flag, found.best.threshold)]
+    advice = sweep_report.advice(found, flag)
+    if args.json:
+        whole = report.as_json(found.diagnosis) | {"sweep": sweep_report.as_json(found, flag)}
+        write_json_lines([msgspec.json.encode(whole)])
+    elif args.csv:
+        write_bytes(sweep_report.as_csv(found).encode())
+    else:
+        command = shlex.join(["arcstream", "diagnose", "FILE" if args.file == "-" else args.file, *flags])
+        words = report.in_words(found.diagnosis, found.adjacency)
+        for line in "", *sweep_report.table(found, flag), "", *advice, f"  {command}", "", *words:
+            say(line)
+    if args.html:
+        write_page(
+            args.html,
+            source.name,
+            [report.picture(found.diagnosis, found.adjacency)],
+            source=provenance(source.account(), [*source.options.flags(), "--sweep", args.sweep]),
+            notes=source.notes,
+            sweep=sweep_report.plot(found, flag),
+        )
+        note(f"wrote {args.html}")
+
+
+def _from_file(args: argparse.Namespace) -> _Subject:
     with open_input(args) as source, progress("Reading") as advance:
 
         def entries() -> Iterator[Entry]:
@@ -79,12 +182,14 @@ def _from_file(args: argparse.Namespace) -> tuple[str, list[Attempt], list[str]]
                 yield from entries_of(batch, args.graph)
                 advance(source.fraction())
 
-        only = None if source.format == "graph6" else args.graph
-        attempts, notes = gather(entries(), only, source.name)
-    return source.name, attempts or [Attempt(source.graph)], source.notes + notes
+        attempts, notes = gather(entries(), args.graph if source.holds_updates else None, source.name)
+    if source.graph_names or not attempts:  # A graph with no vertex has no update either.
+        named = {attempt.name: attempt for attempt in attempts}
+        attempts = [named.get(name) or Attempt(name) for name in source.graph_names or [source.graph]]
+    return _Subject(source.name, attempts, source.notes + notes, source.account(), source.several)
 
 
-def _from_store(args: argparse.Namespace) -> tuple[str, list[Attempt], list[str]]:
+def _from_store(args: argparse.Namespace) -> _Subject:
     name = args.file or args.graph
     with store_from(args) as store, progress("Reading") as advance:
         partition = partition_for(name.encode(errors="replace"), store.partitions)
@@ -100,4 +205,4 @@ def _from_store(args: argparse.Namespace) -> tuple[str, list[Attempt], list[str]
         attempts, notes = gather(entries(), name, args.store)
     if not attempts:
         raise InputError(f"{args.store} has no updates")
-    return name, attempts, notes
+    return _Subject(name, attempts, notes)

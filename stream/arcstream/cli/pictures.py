@@ -1,11 +1,12 @@
 """`--html` for `run` and `show`. The page's modules are loaded only when a page is asked for."""
 
+import shlex
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from arcstream.cli.output import note
 from arcstream.errors import InputError
-from arcstream_engine import DynamicGraph
+from arcstream.reports.summary import Result
 from arcstream_schemas.codec import decode_verdict
 from arcstream_schemas.events import Verdict
 
@@ -17,6 +18,11 @@ def require_page_path(path: str, *inputs: str | None, option: str = "--html") ->
         raise InputError(f"{option} needs a file in a folder that exists, not {path}")
     if any(name is not None and Path(name).resolve() == page.resolve() for name in inputs):
         raise InputError(f"{option} would write over {path}; name another file")
+
+
+def provenance(account: str, flags: Sequence[str]) -> list[str]:
+    """What a page says of its input: how it was read, and the options that made the graph."""
+    return [account, f"Options: {shlex.join(flags)}" if flags else "No options."]
 
 
 class Gallery:
@@ -33,22 +39,27 @@ class Gallery:
             if len(kept) < MAX_REJECTIONS:
                 kept.append(verdict)
 
-    def write(self, path: str, title: str, graphs: list[tuple[str, DynamicGraph, int]], notes: Sequence[str]) -> None:
-        """`graphs` holds each graph's name, its state and its number of rejections."""
+    def write(
+        self, path: str, title: str, results: Sequence[Result], notes: Sequence[str], source: Sequence[str] = ()
+    ) -> None:
+        """Where not all can be drawn, graphs that are outside their class come first."""
         from arcstream.core.layout import Layout
         from arcstream.reports.page import MAX_GRAPHS, Picture, Rejection, write_page
 
+        drawn = results if len(results) <= MAX_GRAPHS else sorted(results, key=lambda result: not result.outside)
         pictures = [
             Picture(
-                Layout.of(name, graph),
+                Layout.of(result.name, result.graph),
                 rejections=[
                     Rejection(verdict.vertex, verdict.witness.kind, verdict.witness.vertices, verdict.offset)
-                    for verdict in self._rejections.get(name, [])
+                    for verdict in self._rejections.get(result.name, [])
                     if verdict.witness is not None
                 ],
-                rejected=rejected,
+                rejected=result.rejected,
+                outside=result.outside,
             )
-            for name, graph, rejected in graphs[:MAX_GRAPHS]
+            for result in drawn[:MAX_GRAPHS]
         ]
-        write_page(path, title, pictures, notes=notes, graphs=len(graphs))
+        lines = [result.line() for result in results] if len(results) > 1 else []
+        write_page(path, title, pictures, source=source, notes=notes, lines=lines)
         note(f"wrote {path}")

@@ -9,7 +9,8 @@ from arcstream.core.layout import Layout
 from arcstream.core.recovery import decided_updates, recorded_verdict, recover_graph
 from arcstream.core.store import Store
 from arcstream.errors import InputError
-from arcstream.reports.summary import describe_graph
+from arcstream.reports.standing import Outside
+from arcstream.reports.summary import Result, describe_graph
 from arcstream.reports.writers import as_csv, as_json
 from arcstream.words import count, explain
 from arcstream_engine import DynamicGraph
@@ -74,13 +75,15 @@ def _print_arcs(layout: Layout) -> None:
 def _draw(store: Store, graph: DynamicGraph, args: argparse.Namespace) -> None:
     """The page has the rejections since the graph was last dropped."""
     partition = partition_for(args.graph.encode(), store.partitions)
-    gallery, rejected = Gallery(), 0
+    gallery, rejected, changes = Gallery(), 0, 0
     for records, values in decided_updates(store, partition, at=args.at):
         for record, value in zip(records, values, strict=True):
             verdict = recorded_verdict(value, partition, record.offset)
             if verdict.graph == args.graph and verdict.verdict == "rejected":
                 gallery.add([value])
                 rejected += 1
+                changes += verdict.op != "check"
             elif verdict.graph == args.graph and (verdict.op, verdict.verdict) == ("drop", "accepted"):
-                gallery, rejected = Gallery(), 0
-    gallery.write(args.html, _title(args), [(args.graph, graph, rejected)], [])
+                gallery, rejected, changes = Gallery(), 0, 0
+    outside = Outside(graph.limit, changes, "updates") if changes else None
+    gallery.write(args.html, _title(args), [Result(args.graph, graph, rejected, outside)], [])

@@ -4,7 +4,7 @@ import math
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
-from itertools import groupby
+from itertools import combinations, groupby
 from typing import NamedTuple
 
 from arcstream.core.layout import Arc, Layout, reaches
@@ -168,11 +168,9 @@ class _Circle:
         self.lanes = [lane for size in sizes for lane in range(size)]
         self._pitch = min(17, 112 / max(sizes))
         self._inner = _OUTER_RADIUS - self._pitch * max(sizes) - 6
-        # Level names lie side by side at the top and the bottom, where long ones would meet.
-        widest = max(_name_width(arc, 15) for arc in arcs)
-        self._is_level = len(arcs) <= _MOST_LEVEL_LABELS and widest * len(arcs) < 4 * _OUTER_RADIUS
         self.thickness = 0.72 * self._pitch
         self.font_size = 15 if len(arcs) <= _MOST_LEVEL_LABELS else 11
+        self._is_level = len(arcs) <= _MOST_LEVEL_LABELS and not self._would_meet(arcs)
         self.height = _WIDTH
         self.overhang = max(0, _OUTER_RADIUS + 14 + max(_name_width(arc, self.font_size) for arc in arcs) - _CENTRE)
 
@@ -190,19 +188,34 @@ class _Circle:
         return f"M{x0:.2f} {y0:.2f}A{radius:.2f} {radius:.2f} 0 {is_long:d} 1 {x1:.2f} {y1:.2f}"
 
     def labels(self, strokes: list[Stroke]) -> list[Label]:
-        labels = []
-        for (arc, _, hue), lane in [*zip(strokes, self.lanes, strict=True)][:: math.ceil(len(strokes) / _MOST_LABELS)]:
+        labels, every = [], math.ceil(len(strokes) / _MOST_LABELS)
+        for at in range(0, len(strokes) - every + 1, every):
+            arc, _, hue = strokes[at]
             middle = _middle(arc, self._points)
-            (x0, y0), (x1, y1) = self._at(middle, self._radius(lane)), self._at(middle, _OUTER_RADIUS + 4)
-            labels.append(Label(arc.vertex, hue, *self._label(middle), f"M{x0:.1f} {y0:.1f}L{x1:.1f} {y1:.1f}"))
+            (x0, y0), (x1, y1) = self._at(middle, self._radius(self.lanes[at])), self._at(middle, _OUTER_RADIUS + 4)
+            place = self._level(middle) if self._is_level else self._radial(middle)
+            labels.append(Label(arc.vertex, hue, *place, f"M{x0:.1f} {y0:.1f}L{x1:.1f} {y1:.1f}"))
         return labels
 
-    def _label(self, point: float) -> tuple[float, float, float, str]:
-        x, y = self._at(point, _OUTER_RADIUS + (14 if self._is_level else 8))
-        side = "start" if x >= _CENTRE else "end"
-        if self._is_level:
-            return x, y, 0, "middle" if abs(x - _CENTRE) < 20 else side
-        return x, y, 360 * point / self._points + (-90 if side == "start" else 90), side
+    def _level(self, point: float) -> tuple[float, float, float, str]:
+        x, y = self._at(point, _OUTER_RADIUS + 14)
+        return x, y, 0, "middle" if abs(x - _CENTRE) < 20 else "start" if x > _CENTRE else "end"
+
+    def _radial(self, point: float) -> tuple[float, float, float, str]:
+        x, y = self._at(point, _OUTER_RADIUS + 8)
+        degrees = 360 * point / self._points
+        return (x, y, degrees - 90, "start") if x >= _CENTRE else (x, y, degrees + 90, "end")
+
+    def _would_meet(self, arcs: list[Arc]) -> bool:
+        """Whether two names would, if all were written level."""
+        boxes = []
+        for arc in arcs:
+            (x, y, _, anchor), width = self._level(_middle(arc, self._points)), _name_width(arc, self.font_size) + 6
+            boxes.append((x + width * {"start": 0.5, "middle": 0, "end": -0.5}[anchor], y, width))
+        return any(
+            abs(x - other_x) < (width + other_width) / 2 and abs(y - other_y) < 1.25 * self.font_size
+            for (x, y, width), (other_x, other_y, other_width) in combinations(boxes, 2)
+        )
 
     def foot(self, point: float) -> tuple[float, float]:
         return self._at(point, self._inner)
@@ -265,7 +278,7 @@ class _Line:
     def bands(self, arcs: list[Arc]) -> list[str]:
         parts = [[*part] for _, part in groupby(arcs, key=lambda arc: arc.component)]
         return [
-            f"M{self._x(part[0].start - 0.5):.1f} {self._top - 4}H{self._x(part[-1].end + 0.5):.1f}"
+            f"M{self._x(part[0].start - 0.5):.1f} {self._top - 4}H{min(_WIDTH, self._x(part[-1].end + 0.5)):.1f}"
             f"V{self._bottom:.1f}H{self._x(part[0].start - 0.5):.1f}Z"
             for part in (parts[1::2] if len(parts) <= _MOST_LABELS else [])
         ]

@@ -97,7 +97,7 @@ class Graph {
     if (this.isMerged) return `The stroke that begins with ${chosen.name}.`;
     const near = (arcs) => arcs.filter((arc) => arc !== chosen && this.overlap(arc, chosen)).length;
     const [all, shown] = [near(this.arcs), near(rows.map((row) => row.arc))];
-    const overlaps = `${chosen.name} overlaps ${all.toLocaleString("en")} ${all === 1 ? "other" : "others"}`;
+    const overlaps = `${chosen.name} overlaps ${all === 0 ? "no other arc" : all === 1 ? "1 other" : `${all.toLocaleString("en")} others`}`;
     const wraps = rows.some((row) => row.pieces.length > 1) ? " A bar that leaves at one side comes back at the other." : "";
     return `${overlaps}${shown < all ? `, of which ${shown} are shown` : ""}.${wraps}`;
   }

@@ -11,6 +11,7 @@ from arcstream.core.layout import Layout
 from arcstream.reports.arc_drawing import ArcDrawing, draw_arcs
 from arcstream.reports.rendering import render_document, save
 from arcstream.reports.standing import Line, Outside, tally
+from arcstream.reports.sweep import Plot
 from arcstream.reports.witness_drawing import WitnessDrawing, draw_witness, neighbours_within
 
 MAX_GRAPHS = 12
@@ -87,7 +88,7 @@ def render_page(
     notes: Sequence[str] = (),
     graphs: int = 0,
     lines: Sequence[Line] = (),
-    sweep: object = None,
+    sweep: Plot | None = None,
 ) -> str:
     """The page. `graphs` is how many there are in all, if that is more than `pictures`, and `lines` lists them.
 

@@ -1,0 +1,108 @@
+"""`run --store`: goes on where an earlier run of the same file stopped, and notices another version of it."""
+
+import argparse
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from arcstream.cli.entries import entries_of
+from arcstream.cli.inputs import open_input
+from arcstream.cli.output import note
+from arcstream.core.alignment import edges_of
+from arcstream.core.processor import Output
+from arcstream.core.recovery import recorded_verdict
+from arcstream.diagnosis.attempt import gather
+from arcstream.readers import Batch, Input
+from arcstream.reports.summary import Summary
+from arcstream.stores.sqlite.store import EmbeddedStore
+from arcstream.words import count, listing
+
+_RECORDED_BATCH = 1024
+
+
+class StoredRun:
+    """Appends a file's updates to a store, unless they are there already."""
+
+    def __init__(self, store: EmbeddedStore, source: Input, args: argparse.Namespace) -> None:
+        self.processor = store.take_over()
+        self._store = store
+        self._source = source
+        self._args = args
+        self._earlier = set(self.processor.graphs)
+        """The graphs that another file may have had a hand in."""
+        self._whole = [] if source.holds_updates else [*source.batches()]
+
+    def outputs(self) -> Iterator[Output]:
+        """For the whole input: first those that an earlier run of it left in the store, then the new ones."""
+        store, args = self._store, self._args
+        digest = None
+        if args.file != "-" and Path(args.file).is_file():
+            if self._source.holds_updates:
+                with open_input(args) as first_pass:
+                    digest, total = _digest(first_pass.batches(), args.graph)
+            else:
+                digest, total = _digest(self._whole, args.graph)
+        stretches = [] if digest is None else store.stretches(digest)
+        done = sum(map(len, stretches))
+        if done:
+            rest = "going on from there" if done < total else "nothing to add"
+            note(f"{args.store} already holds {done:,} of this file's {count(total, 'update')}; {rest}")
+            if done == self.processor.next_offset:
+                self._earlier.clear()
+            yield from _recorded(store, stretches)
+        for batch in self._source.batches() if self._source.holds_updates else self._whole:
+            if done < len(batch.records):
+                yield from store.decide(entries_of(batch, args.graph)[done:], digest)
+            done = max(0, done - len(batch.records))
+
+    def astray(self, summary: Summary) -> list[str]:
+        """After the run, the stored graphs that are not what the file alone would have made."""
+        if self._source.holds_updates:
+            return [name for name in summary.repeated if name in self._earlier]
+        if self._earlier.isdisjoint(self._source.graph_names):
+            return []
+        entries = (entry for batch in self._whole for entry in entries_of(batch, None))
+        astray = []
+        for attempt in gather(entries, None, self._source.name)[0]:
+            held, wanted = self.processor.graphs.get(attempt.name), attempt.adjacency
+            stored = {} if held is None else edges_of(held.graph)
+            is_part = all(v in wanted and near == {u for u in wanted[v] if u in stored} for v, near in stored.items())
+            if not is_part or len(stored) + summary.kept_out(attempt.name) != len(wanted):
+                astray.append(attempt.name)
+        return astray
+
+    def explanation(self, summary: Summary, astray: list[str]) -> list[str]:
+        """What became of a file that met an earlier version of itself, if it did."""
+        met = astray or [name for name in summary.repeated if name in self._earlier]
+        if not met:
+            return []
+        graphs = f"{'graph' if len(met) == 1 else 'graphs'} {listing(met)}"
+        sentences = [f"{self._args.store} already held the {graphs}, from another file or another version of this one."]
+        if repeated := sum(summary.repeated[name] for name in met):
+            sentences.append(
+                f"So {count(repeated, 'insert')} of a vertex that was there changed nothing (vertex_exists)."
+            )
+        if not self._source.holds_updates:
+            sentences.append(f"What is stored is {'not' if astray else 'nevertheless'} what this file describes.")
+        return sentences
+
+
+def _digest(batches: Iterable[Batch], graph: str | None) -> tuple[str, int]:
+    """A file is known by the updates that it yields, so its name does not matter and the options that shape it do."""
+    from hashlib import sha256
+
+    digest, total = sha256(f"{graph!r}\n".encode()), 0
+    for batch in batches:
+        digest.update(b"\n".join([*batch.records, b""]))
+        total += len(batch.records)
+    return digest.hexdigest(), total
+
+
+def _recorded(store: EmbeddedStore, stretches: list[range]) -> Iterator[Output]:
+    for stretch in stretches:
+        output = Output()
+        for offset, value in zip(stretch, store.verdicts(0, stretch.start), strict=False):
+            output.add(recorded_verdict(value, 0, offset), value)
+            if len(output.verdicts) == _RECORDED_BATCH:
+                yield output
+                output = Output()
+        yield output
