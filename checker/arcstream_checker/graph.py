@@ -5,6 +5,7 @@ cover the circle is phca, and its shortest cycle is a hole. Any other ring is pc
 not phca. After a method raises Refuted, the graph is of no further use.
 """
 
+from collections.abc import Container
 from typing import Any, Final, final
 
 from arcstream_checker.listing import Listing
@@ -27,15 +28,7 @@ class Graph:
         self._obstruction: Witness | None = None
 
     def error(self, op: str, vertex: object, listed: list[Any]) -> str | None:
-        """The code of what makes a vertex or edge update invalid, if anything does. An edge lists its other end."""
-        present = self.order.views
-        if (vertex in present) == (op == "insert"):
-            return "vertex_exists" if op == "insert" else "unknown_vertex"
-        if op == "add_edge" or op == "remove_edge":
-            return "unknown_vertex" if listed[0] not in present else "self_loop" if listed[0] == vertex else None
-        if self.unknown_neighbors == "refuse" and any(name == vertex or name not in present for name in listed):
-            return "unknown_neighbor"
-        return None
+        return error_in(self.order.views, self.unknown_neighbors, op, vertex, listed)
 
     def check_update(
         self, op: str, vertex: object, listed: list[Any], ignored: list[Any], evidence: Proof | Witness
@@ -44,22 +37,21 @@ class Graph:
         near: set[object] = set(listed)
         present = self.order.views
         if ignored or vertex in near or not all(name in present for name in listed):
-            expected = [name for name in dict.fromkeys(listed) if name == vertex or name not in present]
-            if ignored != expected:
-                raise Refuted(f"`ignored` is given as {quote(ignored)}, but it is {quote(expected)}")
-            near.difference_update(expected)
+            near = check_ignored(present, vertex, listed, ignored)
         if op == "add_edge" or op == "remove_edge":
             old = self.order.neighbors(vertex)
             if (listed[0] in old) == (op == "add_edge"):
                 return check_unchanged(evidence)
             near ^= old
         if isinstance(evidence, Proof):
-            return self._accept(op, vertex, near, evidence)
+            return self.accept(op, vertex, near, evidence)
         if op == "remove":
             raise Refuted("a removal is never rejected")
-        return self._check_rejection(vertex, near, evidence)
+        return self.check_rejection(vertex, near, evidence)
 
-    def _check_rejection(self, vertex: object, near: set[object], witness: Witness) -> None:
+    def check_rejection(self, vertex: object, near: set[object], witness: Witness) -> None:
+        """Checks a witness in the graph as it would be if the vertex had these neighbours."""
+
         def attempted(name: object) -> set[object]:
             if name == vertex:
                 return near
@@ -101,7 +93,10 @@ class Graph:
             check_induced(self.order.neighbors, obstruction.kind, obstruction.vertices, "phca")
         self._settle(graph_class, obstruction)
 
-    def _accept(self, op: str, vertex: object, near: set[object], proof: Proof) -> None:
+    def accept(self, op: str, vertex: object, near: set[object], proof: Proof) -> None:
+        """Follows the proof of one step, which leaves the vertex with these neighbours, or removes it."""
+        if proof.moves is not None:
+            raise Refuted("the proof of one step holds moves")
         if op != "insert":
             self.order.take_out(vertex)
         covered = False
@@ -148,6 +143,25 @@ class Graph:
             raise Refuted(f"the graph is held to {self.limit}, but has become {graph_class}")
         self.graph_class = graph_class
         self._obstruction = obstruction
+
+
+def error_in(present: Container[object], rule: str, op: str, vertex: object, listed: list[Any]) -> str | None:
+    """The code of what makes a vertex or edge update invalid, if anything does. An edge lists its other end."""
+    if (vertex in present) == (op == "insert"):
+        return "vertex_exists" if op == "insert" else "unknown_vertex"
+    if op == "add_edge" or op == "remove_edge":
+        return "unknown_vertex" if listed[0] not in present else "self_loop" if listed[0] == vertex else None
+    if rule == "refuse" and any(name == vertex or name not in present for name in listed):
+        return "unknown_neighbor"
+    return None
+
+
+def check_ignored(present: Container[object], vertex: object, listed: list[Any], ignored: list[Any]) -> set[object]:
+    """Returns the listed neighbours that count."""
+    expected = [name for name in dict.fromkeys(listed) if name == vertex or name not in present]
+    if ignored != expected:
+        raise Refuted(f"`ignored` is given as {quote(ignored)}, but it is {quote(expected)}")
+    return set(listed).difference(expected)
 
 
 def check_unchanged(evidence: Proof | Witness) -> None:

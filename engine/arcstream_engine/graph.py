@@ -18,7 +18,9 @@ from arcstream_engine.errors import (
 from arcstream_engine.forbidden.kinds import Forbidden, narrow
 from arcstream_engine.forbidden.rings import outside
 from arcstream_engine.holes import Holes
+from arcstream_engine.journal import exchange
 from arcstream_engine.neighborhood import Neighborhood
+from arcstream_engine.paths import end_of_line
 from arcstream_engine.proofs import prove
 from arcstream_engine.representation import GraphClass, Representation
 from arcstream_engine.results import Result
@@ -56,6 +58,8 @@ class DynamicGraph:
         self._vertices: dict[Hashable, Vertex] = {}
         self._order = Representation()
         self._holes = Holes(self._order)
+        self._trial: list[Vertex] | None = None
+        """During a trial, each vertex as it came or went."""
 
     def insert(self, vertex: Hashable, neighbors: Iterable[Hashable] = (), *, ignore_unknown: bool = False) -> Result:
         """Adds a vertex and its edges. With `ignore_unknown`, neighbours that are not in the graph are left out."""
@@ -72,6 +76,8 @@ class DynamicGraph:
         if found is not None:
             return self._reject(found, ignored)
         self._vertices[vertex] = near.vertex
+        if self._trial is not None:
+            self._trial.append(near.vertex)
         return self._accept(near.vertex, ignored, not was_pca)
 
     def remove(self, vertex: Hashable) -> Result:
@@ -82,7 +88,10 @@ class DynamicGraph:
         removal.remove(self._order, member)
         del self._vertices[vertex]
         result = self._accept(None, _NOTHING, True)
-        member.release()
+        if self._trial is None:
+            member.release()
+        else:
+            self._trial.append(member)
         return result
 
     def replace(self, vertex: Hashable, neighbors: Iterable[Hashable], *, ignore_unknown: bool = False) -> Result:
@@ -100,6 +109,27 @@ class DynamicGraph:
         """Accepted if there is no such edge. Here d is the degree of `vertex`."""
         return self._set_edge(vertex, neighbor, False)
 
+    def begin_trial(self) -> None:
+        """Makes the updates from here to `end_trial` ones that can be taken back. Trials do not nest."""
+        if self._trial is not None:
+            raise GraphError("a trial is under way already")
+        self._order.paths.build_levels()
+        self._order.journal.trail, self._trial = [], []
+
+    def end_trial(self, *, keep: bool) -> None:
+        """Without `keep`, the graph is again as it was at `begin_trial`, down to the answers that it will give."""
+        journal = self._order.journal
+        trail, came_or_went = journal.trail, self._trial
+        if trail is None or came_or_went is None:
+            raise GraphError("no trial is under way")
+        journal.trail = self._trial = None
+        if not keep:
+            self._holes.copy_out()
+            exchange(trail)
+            for member in reversed(came_or_went):
+                if self._vertices.pop(member.name, None) is None:
+                    self._vertices[member.name] = member
+
     @property
     def limit(self) -> GraphClass:
         return self._limit
@@ -113,6 +143,21 @@ class DynamicGraph:
     def is_ring(self) -> bool:
         """Whether the graph needs a circle. Otherwise each component lies on a line."""
         return self._order.paths.is_ring
+
+    @property
+    def is_connected(self) -> bool:
+        """Whether the graph has at most one component. O(1)."""
+        anchor = self._order.paths.anchor
+        return anchor is None or self.is_ring or end_of_line(anchor.side).next is anchor.side
+
+    @property
+    def cuts(self) -> int:
+        """A count that rises at each update that may have split a line in two."""
+        return self._order.paths.cuts
+
+    def beside_line(self, ends: list[Hashable], most: int) -> list[Hashable] | None:
+        """The vertices off the line that one of `ends` is an end of, or None if they are more than `most`. O(most)."""
+        return listing.beside_line([self._find(name) for name in ends], most)
 
     def witness(self, graph_class: GraphClass) -> Witness | None:
         """A minimal subgraph outside the class, or None if the graph is in it. O(1)."""
@@ -236,7 +281,7 @@ class DynamicGraph:
         order.is_rearranged = False
         if order.swaps:
             order.swaps = []
-        if may_be_undone or self._holes.any_held():
+        if may_be_undone or self._trial is not None or self._holes.any_held():
             order.journal.open()
 
     def _place(self, near: Neighborhood, others: int) -> Forbidden | None:

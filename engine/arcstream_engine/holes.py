@@ -47,7 +47,7 @@ class Holes:
     def copy_out(self) -> None:
         """Call it when the changes in the journal are to stay. It steps back over them to read what is still held."""
         if self._held is not None:
-            redo = self._order.journal.undo()
+            redo = self._order.journal.step_back()
             for witness in list(self._held.values()):
                 witness.copy_out()
             self._held = None

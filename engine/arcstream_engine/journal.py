@@ -14,6 +14,8 @@ Change = tuple[object, str, object]
 class Journal:
     def __init__(self) -> None:
         self.is_open = False
+        self.trail: list[Change] | None = None
+        """During a trial, the changes of the updates that are complete."""
         self._changes: list[Change] = []
 
     def open(self) -> int:
@@ -32,9 +34,15 @@ class Journal:
         del self._changes[mark:]
         return exchange(changes)
 
+    def step_back(self) -> list[Change]:
+        """Like `undo`, for a look at the past: the changes stay noted, and the caller must `exchange` the result."""
+        return exchange(self._changes)
+
     def close(self) -> None:
         if self.is_open:
             self.is_open = False
+            if self.trail is not None:
+                self.trail += self._changes
             self._changes = []
 
 

@@ -3,6 +3,8 @@
 from collections.abc import Hashable
 
 from arcstream_engine.blocks import Side, Vertex
+from arcstream_engine.errors import GraphError
+from arcstream_engine.paths import end_of_line
 from arcstream_engine.representation import Representation
 
 
@@ -45,6 +47,23 @@ def reach_in(sides: list[Side]) -> list[int]:
 def stop_names(order: Representation) -> list[Hashable]:
     """A vertex for each stop of the ring: a hole, or three that cover the circle."""
     return [stop.side.block.head.name for stop in order.paths.listed()[0]]
+
+
+def beside_line(ends: list[Vertex], most: int) -> list[Hashable] | None:
+    """The vertices of all lines but one, which some vertex of `ends` must end. None if there are more than `most`."""
+    sides = (side for member in ends for side in (member.block.forward, member.block.forward.reverse))
+    first = next((side for side in sides if side.is_left_end), None)
+    if first is None:
+        raise GraphError("none of the vertices is at the end of a line")
+    others: list[Side] = []
+    side = end_of_line(first).next
+    while side is not first:
+        most -= side.block.size
+        if most < 0:
+            return None
+        others.append(side)
+        side = side.next
+    return names_in(others)
 
 
 def arcs_of(names: list[Hashable], reach: list[int]) -> dict[Hashable, tuple[int, int]]:

@@ -24,6 +24,8 @@ class Paths:
         self.anchor: Stop | None = None
         """Where the order is read from: the left end of a line, or a stop of the ring."""
         self.is_ring = False
+        self.cuts = 0
+        """How often a path was cut, whether or not that was undone."""
         self._journal = journal
         self._has_levels = False
         self._dice = 1
@@ -103,6 +105,7 @@ class Paths:
 
     def cut(self, last: Stop) -> None:
         """Parts a stop from the next one. O(log n) expected."""
+        self.cuts += 1
         first = present(last.next)
         stop: Stop | None = last
         while stop is not None and stop.next is not None:

@@ -12,10 +12,12 @@ class Witness:
     while the witness is still held. So read it in the thread that updates the graph.
     """
 
-    __slots__ = ("__weakref__", "_kind", "_vertices")
+    __slots__ = ("__weakref__", "_kind", "_vertices", "goes_round")
 
     def __init__(self, kind: str, vertices: Iterable[Hashable] | Callable[[], Iterable[Hashable]]) -> None:
         self._kind = kind
+        self.goes_round = callable(vertices)
+        """Whether it came as a hole round a whole component, which costs O(n) to read."""
         self._vertices = vertices if callable(vertices) else tuple(vertices)
 
     @property

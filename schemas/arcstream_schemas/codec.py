@@ -11,7 +11,7 @@ from typing import Any, Final, Generic, Literal, TypeVar
 import msgpack
 import msgspec
 
-from arcstream_schemas.events import VERSION, Count, Snapshot, Verdict
+from arcstream_schemas.events import LATEST_VERSION, VERSION, Count, Snapshot, Verdict
 from arcstream_schemas.limits import MAX_NESTING
 
 Encoding = Literal["msgpack", "json"]
@@ -42,12 +42,14 @@ class TooDeep(DecodeError):
 class UnsupportedVersion(DecodeError):
     """The event has a format version that this release does not know."""
 
-    def __init__(self, version: int) -> None:
-        super().__init__(f"format version {version!s:.20} is not supported; this release reads version {VERSION}")
+    def __init__(self, version: int, latest: int = VERSION) -> None:
+        super().__init__(f"format version {version!s:.20} is not supported; this release reads up to version {latest}")
 
 
 def encode(event: object, encoding: Encoding = "msgpack") -> bytes:
-    return ENCODERS[encoding](event)
+    """MessagePack is in its shortest form, though msgspec sizes a map's header for every field it could have."""
+    data = ENCODERS[encoding](event)
+    return bytes([0x80 | data[2]]) + data[3:] if data[:2] == b"\xde\0" and data[2] < 16 else data
 
 
 def encoding_of(data: bytes) -> Encoding:
@@ -123,9 +125,10 @@ def nests_deeper(value: object, limit: int) -> bool:
 
 
 class Decoder(Generic[T]):
-    """Reads events of one type, or of a tagged union, in either encoding."""
+    """Reads events of one type, or of a tagged union, in either encoding. `latest` is the type's newest format."""
 
-    def __init__(self, event_type: Any) -> None:
+    def __init__(self, event_type: Any, latest: int = VERSION) -> None:
+        self._latest = latest
         self._msgpack: Callable[[bytes], T] = msgspec.msgpack.Decoder(event_type).decode
         self._json: Callable[[bytes], T] = msgspec.json.Decoder(event_type).decode
 
@@ -134,23 +137,23 @@ class Decoder(Generic[T]):
         try:
             return self._msgpack(data) if data and data[0] in MSGPACK_MAP_STARTS else self._json(data)
         except DECODER_FAILURES as error:
-            require_version(parse(data))
+            require_version(parse(data), self._latest)
             raise DecodeError(str(error)) from None
 
 
-def require_version(fields: dict[Any, Any]) -> None:
+def require_version(fields: dict[Any, Any], latest: int = VERSION) -> None:
     version = fields.get("v", VERSION)
-    if type(version) is int and version != VERSION:
-        raise UnsupportedVersion(version)
+    if type(version) is int and not VERSION <= version <= latest:
+        raise UnsupportedVersion(version, latest)
 
 
 class _Placed(msgspec.Struct, gc=False):
     offset: Count
 
 
-decode_verdict: Final = Decoder[Verdict](Verdict).decode
-_decode_snapshot: Final = Decoder[Snapshot](Snapshot).decode
-_decode_placed: Final = Decoder[_Placed](_Placed).decode
+decode_verdict: Final = Decoder[Verdict](Verdict, LATEST_VERSION).decode
+_decode_snapshot: Final = Decoder[Snapshot](Snapshot, LATEST_VERSION).decode
+_decode_placed: Final = Decoder[_Placed](_Placed, LATEST_VERSION).decode
 
 
 def offset_of(data: bytes) -> int:

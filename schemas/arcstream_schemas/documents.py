@@ -12,12 +12,13 @@ import msgspec
 
 from arcstream_schemas.audits import Audit
 from arcstream_schemas.codec import CONTENT_TYPES
-from arcstream_schemas.events import VERSION, Snapshot, Update, Verdict
+from arcstream_schemas.events import LATEST_VERSION, Snapshot, Update, Verdict
 
 EVENTS: dict[str, Any] = {"update": Update, "verdict": Verdict, "snapshot": Snapshot, "audit": Audit}
 
 _CHANNELS = {
-    "update": "Changes to graphs. The key is the graph's name, and murmur2 of the key picks the partition.",
+    "update": "Changes to graphs. The key is the graph's name, and the store's partitioner, murmur2 or CRC-32, "
+    "picks the partition from it. JSON may come in Schema Registry's framing.",
     "verdict": "Exactly one record for each update, on the update's partition and in its order. Read committed.",
     "snapshot": "Checkpoints: every graph of a partition at one offset. Read committed.",
     "audit": "An auditor's findings, and how far it has verified each partition.",
@@ -42,6 +43,7 @@ _STAND_IN = {
         "required": ["chunked"],
     },
 }
+_PAIRED = ("source", "sequence"), ("sequence", "source")
 _OPERATIONS = {
     "workerReceivesUpdates": ("receive", "update"),
     "workerSendsVerdicts": ("send", "verdict"),
@@ -62,7 +64,7 @@ def documents() -> dict[str, str]:
 def json_schema(name: str) -> dict[str, Any]:
     (root,), definitions = _schemas([EVENTS[name]], "#/$defs/{name}")
     dialect = "https://json-schema.org/draft/2020-12/schema"
-    return {"$schema": dialect, "title": f"arcstream {name}, version {VERSION}", **root, "$defs": definitions}
+    return {"$schema": dialect, "title": f"arcstream {name}, version {LATEST_VERSION}", **root, "$defs": definitions}
 
 
 def asyncapi() -> dict[str, Any]:
@@ -71,7 +73,7 @@ def asyncapi() -> dict[str, Any]:
         "asyncapi": "3.0.0",
         "info": {
             "title": "arcstream",
-            "version": str(VERSION),
+            "version": str(LATEST_VERSION),
             "description": "Every event is one map, in MessagePack or JSON. The first byte tells which.",
         },
         "defaultContentType": CONTENT_TYPES["msgpack"],
@@ -100,12 +102,13 @@ def _channel(name: str) -> dict[str, Any]:
 
 def _message(name: str, payload: dict[str, Any]) -> dict[str, Any]:
     content_type = {"type": "string", "enum": list(CONTENT_TYPES.values())}
-    return {
+    message = {
         "name": name,
         "headers": {"type": "object", "properties": {"content-type": content_type}},
         "payload": payload,
-        "bindings": {"kafka": {"key": {"type": "string", "description": "The graph's name in UTF-8."}}},
     }
+    key = {"type": "string", "description": "The graph's name in UTF-8."}
+    return message if name == "audit" else message | {"bindings": {"kafka": {"key": key}}}
 
 
 def _schemas(types: list[Any], reference: str) -> tuple[list[Any], dict[str, Any]]:
@@ -124,6 +127,8 @@ def _portable(schema: Any) -> Any:
         schema["items"] = schema.pop("prefixItems")[0]  # The only tuples are pairs of names.
     if "minLength" in schema:
         schema["type"] = ["string", "integer"]  # Only an update's names have a least length, and they may be integers.
+    if "sequence" in schema.get("properties", ()):
+        schema["allOf"] = [{"if": {"required": [one]}, "then": {"required": [other]}} for one, other in _PAIRED]
     if schema.get("default") == "":
         del schema["default"]  # It stands for an absent `graph`, and is no valid name.
     return schema

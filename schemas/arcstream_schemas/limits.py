@@ -1,4 +1,4 @@
-"""What input may hold. The first three limits are part of the format: past one, the verdict is `too_large`."""
+"""What input may hold. The first five limits are part of the format: past one, the verdict is `invalid`."""
 
 from typing import Final
 
@@ -10,6 +10,12 @@ MAX_RECORD_BYTES: Final = 16 * 1024 * 1024
 
 MAX_NESTING: Final = 32
 """Of maps and lists, counting the update itself."""
+
+MAX_SOURCES: Final = 1024
+"""Of one graph."""
+
+MAX_QUARANTINED: Final = 100_000
+"""Vertices of one repairing graph."""
 
 MAX_LINE_BYTES: Final = MAX_RECORD_BYTES
 """Of one line of a file."""

@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 from msgspec import Struct
 
+from arcstream_schemas.events import LATEST_VERSION
+
 
 class Position(NamedTuple):
     """An update's place in a log."""
@@ -27,3 +29,5 @@ class Record(Struct, gc=False):
     key: bytes | None
     value: bytes | None
     line: int = 0
+    version: int = LATEST_VERSION
+    """The latest format under which to read an update. What was invalid when it was decided stays so."""

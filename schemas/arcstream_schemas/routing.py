@@ -1,7 +1,12 @@
-"""Which partition a graph lives on: the one that Kafka's Java producer picks for its name."""
+"""Which partition a graph lives on: the one that a Kafka producer picks for its name."""
 
 import struct
+import zlib
 from functools import lru_cache
+from typing import Literal
+
+Partitioner = Literal["murmur2", "crc32"]
+"""The default of Java's producer, and that of librdkafka."""
 
 _MIX = 0x5BD1E995
 _SEED = 0x9747B28C
@@ -22,6 +27,6 @@ def murmur2(data: bytes) -> int:
 
 
 @lru_cache(maxsize=1 << 16)
-def partition_for(key: bytes, partitions: int) -> int:
+def partition_for(key: bytes, partitions: int, partitioner: Partitioner = "murmur2") -> int:
     """The partition of the graph whose name, in UTF-8, is `key`."""
-    return (murmur2(key) & 0x7FFFFFFF) % partitions
+    return (zlib.crc32(key) if partitioner == "crc32" else murmur2(key) & 0x7FFFFFFF) % partitions

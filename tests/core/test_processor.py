@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from arcstream.core import processor as processor_module
+from arcstream.core import decisions
 from arcstream.core.processor import Processor
 from arcstream_engine import InvariantError
 from arcstream_schemas.codec import decode_snapshot, decode_verdict, encode, to_json
@@ -95,12 +95,12 @@ def test_an_offset_is_never_applied_twice():
 
 
 def test_a_broken_invariant_is_no_verdict(monkeypatch):
-    def broken(update, held):
+    def broken(*_):
         raise InvariantError("planted")
 
-    if not processor_module.__file__.endswith(".py"):
+    if not decisions.__file__.endswith(".py"):
         pytest.skip("compiled code cannot be patched")
-    monkeypatch.setattr(processor_module, "_call_engine", broken)
+    monkeypatch.setattr(decisions, "_call_engine", broken)
     with pytest.raises(InvariantError):
         decided(SQUARE)
 

@@ -55,7 +55,10 @@ def test_real_output_fits_the_schemas(tmp_path, capsys):
         ({"op": "insert", "vertex": ""}, False),
         ({"op": "replace", "vertex": "a"}, False),
         ({"op": "check", "class": "tree"}, False),
-        ({"op": "drop", "v": 2}, False),
+        ({"op": "drop", "v": 2, "source": "s", "sequence": 1}, True),
+        ({"op": "drop", "source": "s"}, False),
+        ({"op": "create", "on_conflict": "mend"}, False),
+        ({"op": "drop", "v": 3}, False),
         ({"vertex": "a"}, False),
     ],
 )

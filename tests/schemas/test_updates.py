@@ -61,7 +61,7 @@ def test_optional_fields_have_their_defaults(pack):
         ({"id": 1.5}, "malformed", "`id`"),
         ({"id": 2**63}, "malformed", "`id`"),
         ({"v": True}, "malformed", "`v`"),
-        ({"v": 2, "op": "merge", "others": []}, "unsupported_version", "version 2"),
+        ({"v": 3, "op": "merge", "others": []}, "unsupported_version", "version 3"),
         ({"vertex": "é" * (MAX_NAME_CHARS + 1)}, "too_large", "`vertex`"),
         ({"neighbors": ["x" * (MAX_NAME_CHARS + 1)]}, "too_large", "`neighbors`"),
         ({"id": "x" * (MAX_NAME_CHARS + 1)}, "too_large", "`id`"),

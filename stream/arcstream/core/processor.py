@@ -11,27 +11,17 @@ With the whole size in place of half, a graph that only grows would never get on
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Final, final
 
+from msgspec import UNSET
+
+from arcstream.core.decisions import NOTHING_TO_PROVE, Change, decide_change, decide_check, refuse
 from arcstream.core.snapshots import HeldGraph, restore_graph, take_checkpoint
-from arcstream_engine import DynamicGraph, Result, SelfLoop, UnknownNeighbor, UnknownVertex, VertexExists
-from arcstream_engine import Witness as EngineWitness
-from arcstream_schemas.codec import ENCODERS, Encoding
-from arcstream_schemas.events import (
-    AddEdge,
-    Check,
-    Create,
-    Drop,
-    Error,
-    GraphClass,
-    Insert,
-    Proof,
-    Remove,
-    RemoveEdge,
-    Replace,
-    Snapshot,
-    Verdict,
-    Witness,
-)
+from arcstream.core.sources import Sources
+from arcstream.repair.graph import RepairingGraph
+from arcstream_engine import DynamicGraph
+from arcstream_schemas.codec import ENCODERS, Encoding, encode
+from arcstream_schemas.events import Check, Create, Drop, Error, GraphClass, Insert, Snapshot, Update, Verdict
 from arcstream_schemas.records import Entry, Record
+from arcstream_schemas.routing import Partitioner
 from arcstream_schemas.updates import Invalid, quote, read_update
 
 SNAPSHOT_INTERVAL: Final = 1000
@@ -41,8 +31,6 @@ OUTPUT_BUDGET_BYTES: Final = 8 * 1024 * 1024
 
 _GRAPH_WEIGHT: Final = 8
 """A graph's share in the size of the state, in vertices: about what its snapshot costs when it is empty."""
-
-_NOTHING_TO_PROVE: Final = Proof()
 
 
 @final
@@ -59,6 +47,10 @@ class Output:
         self.invalid: list[int] = []
         self.ignored = 0
         """How many neighbours were left out."""
+        self.evicted = 0
+        self.admitted = 0
+        self.version = 1
+        """The latest format among the verdicts and snapshots."""
         self.size_bytes = 0
 
     def add(self, verdict: Verdict, encoded: bytes) -> None:
@@ -68,6 +60,11 @@ class Output:
         ignored = verdict.ignored
         if ignored is not None:
             self.ignored += len(ignored)
+        version: int = verdict.v
+        if version > 1:
+            self.version = version
+            self.evicted += len(verdict.evicted or ())
+            self.admitted += len(verdict.admitted or ())
         self.verdicts.append(encoded)
         self.keys.append(_key(verdict.graph))
         self.size_bytes += len(encoded)
@@ -84,14 +81,22 @@ class Processor:
         *,
         encoding: Encoding = "msgpack",
         snapshot_interval: int = SNAPSHOT_INTERVAL,
+        partitioner: Partitioner = "murmur2",
     ) -> None:
         self.partition = partition
         self.partitions = partitions
         self.graphs: dict[str, HeldGraph] = {}
         self.vertex_count = 0
+        """Of those that are kept."""
+        self.quarantined = 0
+        self.version = 1
+        """The latest format that a verdict of this partition has had."""
         self.next_offset = 0
         """One past the last update applied."""
+        self._encoding: Encoding = encoding
         self._encode: Callable[[Any], bytes] = ENCODERS[encoding]
+        self._partitioner: Partitioner = partitioner
+        self._sources = Sources({})
         self._snapshot_interval = snapshot_interval
         self._since_checkpoint = 0
         self._checkpoint_owed = False
@@ -100,6 +105,9 @@ class Processor:
         """Takes on the state after `offset` from a checkpoint. Raises CorruptState, and then changes nothing."""
         self.graphs = {part.graph: restore_graph(part) for part in snapshots if part.graph is not None}
         self.vertex_count = sum([len(held.graph) for held in self.graphs.values()])
+        self.quarantined = sum([held.quarantine_size() for held in self.graphs.values()])
+        self._sources = Sources(next((part.sources for part in snapshots if part.graph is None), {}))
+        self.version = max([part.v for part in snapshots], default=1)
         self.next_offset = offset + 1
         self._since_checkpoint = 0
 
@@ -136,146 +144,105 @@ class Processor:
             yield self.process(records[self.next_offset - first :])
 
     def _size(self) -> int:
-        return self.vertex_count + _GRAPH_WEIGHT * len(self.graphs)
+        return self.vertex_count + self.quarantined + self._sources.count + _GRAPH_WEIGHT * len(self.graphs)
 
     def _checkpoint(self, output: Output) -> None:
-        for snapshot in take_checkpoint(self.graphs, self.partition, self.next_offset - 1):
-            value = self._encode(snapshot)
+        output.version = self.version
+        sources = self._sources.last if self.version > 1 else None
+        for snapshot in take_checkpoint(self.graphs, self.partition, self.next_offset - 1, sources):
+            value = encode(snapshot, self._encoding)
             output.snapshots.append(Record(snapshot.offset, _key(snapshot.graph), value))
             output.size_bytes += len(value)
         self._since_checkpoint = 0
         self._checkpoint_owed = False
 
     def _apply(self, record: Record, offset: int, output: Output) -> None:
-        update = read_update(record.key, record.value, self.partition, self.partitions)
+        update = read_update(
+            record.key, record.value, self.partition, self.partitions, self._partitioner, record.version
+        )
         name = update.graph
         verdict = Verdict(
             v=1, graph=name, partition=self.partition, offset=offset, id=update.id, op=update.op, verdict="accepted"
         )
-        if isinstance(update, Insert):
-            self._change(update, verdict)
+        held = None if name is None else self.graphs.get(name)
+        version: int = update.v
+        if version > 1 or (held is not None and held.repairing is not None):
+            verdict.v = self.version = 2
+
+        if version == 1 and isinstance(update, Insert):
+            self._change(update, held, verdict)
         elif isinstance(update, Invalid):
-            self._refuse_record(update, verdict)
-        elif isinstance(update, Check):
-            self._check(update, verdict)
-        elif isinstance(update, Create):
-            self._create(update, verdict)
-        elif isinstance(update, Drop):
-            self._drop(update, verdict)
+            refuse(verdict, Error(update.code, update.message))
+            verdict.vertex = update.vertex
+            if name is not None and update.code != "wrong_partition":
+                verdict.graph_class = self._class_of(name)
         else:
-            self._change(update, verdict)
+            self._decide(update, held, verdict)
 
         if verdict.error is not None and record.line:
             verdict.error.message = f"line {record.line}: {verdict.error.message}"
         output.add(verdict, self._encode(verdict))
 
-    def _change(self, update: Insert | Remove | Replace | AddEdge | RemoveEdge, verdict: Verdict) -> None:
-        name = update.graph
-        known = self.graphs.get(name)
-        held = HeldGraph(DynamicGraph("pca", proofs=True), True) if known is None else known
-        graph = held.graph
-        size_before = len(graph)
-        verdict.vertex = update.vertex
-        try:
-            result = _call_engine(update, held)
-        except (VertexExists, UnknownVertex, UnknownNeighbor, SelfLoop):
-            _refuse(verdict, _misuse(update, graph))
+    def _decide(self, update: Update, held: HeldGraph | None, verdict: Verdict) -> None:
+        source, sequence = update.source, update.sequence
+        error = None if source is UNSET or sequence is UNSET else self._sources.advance(update.graph, source, sequence)
+        if error is not None:
+            refuse(verdict, error)
+            verdict.vertex = getattr(update, "vertex", None)
+        elif isinstance(update, Check):
+            self._check(update, held, verdict)
+        elif isinstance(update, Create):
+            self._create(update, verdict)
+        elif isinstance(update, Drop):
+            self._drop(update, verdict)
         else:
-            if result.ignored:
-                verdict.ignored = _names(result.ignored)
-            witness = result.witness
-            if witness is None:
-                proof = result.proof
-                verdict.proof = Proof(**proof) if proof else _NOTHING_TO_PROVE
-                self.vertex_count += len(graph) - size_before
-                if known is None:
-                    self.graphs[name] = held
-            else:
-                _reject(verdict, witness)
-        verdict.graph_class = graph.graph_class
-
-    def _check(self, update: Check, verdict: Verdict) -> None:
-        held = self.graphs.get(update.graph)
-        witness = None if held is None else held.graph.witness(update.graph_class)
-        if witness is None:
-            verdict.proof = _NOTHING_TO_PROVE
-        else:
-            _reject(verdict, witness)
+            self._change(update, held, verdict)
+            return
         verdict.graph_class = self._class_of(update.graph)
+
+    def _change(self, update: Change, known: HeldGraph | None, verdict: Verdict) -> None:
+        held = HeldGraph(DynamicGraph("pca", proofs=True), True) if known is None else known
+        verdict.vertex = update.vertex
+        self._count(held, -1)
+        decide_change(update, held, verdict)
+        self._count(held, 1)
+        if known is None and len(held.graph) > 0:
+            self.graphs[update.graph] = held
+        verdict.graph_class = held.graph.graph_class
+
+    def _check(self, update: Check, held: HeldGraph | None, verdict: Verdict) -> None:
+        if held is None:
+            verdict.proof = NOTHING_TO_PROVE
+        else:
+            self._count(held, -1)
+            decide_check(update.graph_class, held, verdict)
+            self._count(held, 1)
 
     def _create(self, update: Create, verdict: Verdict) -> None:
         if update.graph in self.graphs:
-            _refuse(verdict, Error("graph_exists", f"graph {quote(update.graph)} exists; drop it to set new rules"))
-        else:
-            graph = DynamicGraph(update.graph_class, proofs=True)
-            self.graphs[update.graph] = HeldGraph(graph, update.unknown_neighbors == "ignore")
-            verdict.proof = _NOTHING_TO_PROVE
-        verdict.graph_class = self._class_of(update.graph)
+            refuse(verdict, Error("graph_exists", f"graph {quote(update.graph)} exists; drop it to set new rules"))
+            return
+        repairing = RepairingGraph(update.graph_class, proofs=True) if update.on_conflict == "repair" else None
+        graph = DynamicGraph(update.graph_class, proofs=True) if repairing is None else repairing.kept
+        self.graphs[update.graph] = HeldGraph(graph, update.unknown_neighbors == "ignore", repairing)
+        verdict.proof = NOTHING_TO_PROVE
 
     def _drop(self, update: Drop, verdict: Verdict) -> None:
         held = self.graphs.pop(update.graph, None)
         if held is not None:
-            self.vertex_count -= len(held.graph)
-        verdict.proof = _NOTHING_TO_PROVE
-        verdict.graph_class = "pig"
+            self._count(held, -1)
+        # A source that drops a graph may still resend what came before, or the drop itself.
+        if update.source is UNSET:
+            self._sources.forget(update.graph)
+        verdict.proof = NOTHING_TO_PROVE
 
-    def _refuse_record(self, invalid: Invalid, verdict: Verdict) -> None:
-        _refuse(verdict, Error(invalid.code, invalid.message))
-        verdict.vertex = invalid.vertex
-        if invalid.graph is not None and invalid.code != "wrong_partition":
-            verdict.graph_class = self._class_of(invalid.graph)
+    def _count(self, held: HeldGraph, sign: int) -> None:
+        self.vertex_count += sign * len(held.graph)
+        self.quarantined += sign * held.quarantine_size()
 
     def _class_of(self, name: str) -> GraphClass:
         held = self.graphs.get(name)
         return "pig" if held is None else held.graph.graph_class
-
-
-def _call_engine(update: Insert | Remove | Replace | AddEdge | RemoveEdge, held: HeldGraph) -> Result:
-    if isinstance(update, Insert):
-        return held.graph.insert(update.vertex, update.neighbors, ignore_unknown=held.ignore_unknown)
-    if isinstance(update, Remove):
-        return held.graph.remove(update.vertex)
-    if isinstance(update, Replace):
-        return held.graph.replace(update.vertex, update.neighbors, ignore_unknown=held.ignore_unknown)
-    if isinstance(update, AddEdge):
-        return held.graph.add_edge(update.vertex, update.neighbor)
-    return held.graph.remove_edge(update.vertex, update.neighbor)
-
-
-def _misuse(update: Insert | Remove | Replace | AddEdge | RemoveEdge, graph: DynamicGraph) -> Error:
-    """Names the first fault of an update that the engine refused, in the order that the format lays down."""
-    vertex = update.vertex
-    if isinstance(update, Insert):
-        if vertex in graph:
-            return Error("vertex_exists", f"vertex {quote(vertex)} exists; `replace` changes its neighbours")
-    elif vertex not in graph:
-        return Error("unknown_vertex", f"vertex {quote(vertex)} is not in the graph")
-    if isinstance(update, (Insert, Replace)):
-        for neighbor in update.neighbors:
-            if neighbor == vertex:
-                return Error("unknown_neighbor", f"vertex {quote(vertex)} lists itself as a neighbour")
-            if neighbor not in graph:
-                return Error("unknown_neighbor", f"neighbour {quote(neighbor)} is not in the graph")
-    elif isinstance(update, (AddEdge, RemoveEdge)):
-        if update.neighbor not in graph:
-            return Error("unknown_vertex", f"vertex {quote(update.neighbor)} is not in the graph")
-        if update.neighbor == vertex:
-            return Error("self_loop", f"an edge needs two vertices, but both ends are {quote(vertex)}")
-    raise RuntimeError(f"the engine refused a sound {update.op} of {quote(vertex)}")
-
-
-def _reject(verdict: Verdict, witness: EngineWitness) -> None:
-    verdict.verdict = "rejected"
-    verdict.witness = Witness(witness.kind, _names(witness.vertices))
-
-
-def _refuse(verdict: Verdict, error: Error) -> None:
-    verdict.verdict = "invalid"
-    verdict.error = error
-
-
-def _names(vertices: tuple[Any, ...]) -> list[str]:
-    return list(vertices)
 
 
 def _key(graph: str | None) -> bytes | None:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing
 
 from arcstream.core.processor import SNAPSHOT_INTERVAL, Processor
+from arcstream.core.snapshots import HeldGraph
 from arcstream.core.store import Log
 from arcstream.errors import Diverged, StoreError
 from arcstream_engine import CorruptState, DynamicGraph
@@ -12,7 +13,7 @@ from arcstream_schemas.codec import DecodeError, Encoding, decode_snapshot, deco
 from arcstream_schemas.events import Snapshot, Verdict
 from arcstream_schemas.records import Record
 from arcstream_schemas.routing import partition_for
-from arcstream_schemas.updates import read_update
+from arcstream_schemas.updates import needs_format_2, read_update
 
 _BATCH_RECORDS = 2048
 _BATCH_BYTES = 8 * 1024 * 1024
@@ -46,20 +47,29 @@ def recover(
 
 def recover_graph(store: Log, name: str, at: int | None = None) -> DynamicGraph | None:
     """Like `recover`, but it builds one graph only. None if that graph does not exist at that point."""
+    held = recover_held(store, name, at)
+    return None if held is None else held.graph
+
+
+def recover_held(store: Log, name: str, at: int | None = None) -> HeldGraph | None:
+    """Like `recover_graph`, with the graph's rules and its quarantine."""
     partition = partition_for(name.encode(), store.partitions)
     processor = Processor(partition, store.partitions, snapshot_interval=0)
     _restore_newest(processor, store, at, name)
     for records, recorded in decided_updates(store, partition, processor.next_offset, at):
-        own = [index for index, record in enumerate(records) if read_update(record.key, record.value).graph == name]
+        named = (read_update(record.key, record.value, version=record.version).graph for record in records)
+        own = [index for index, graph in enumerate(named) if graph == name]
         _catch_up(processor, [records[index] for index in own], [recorded[index] for index in own])
-    held = processor.graphs.get(name)
-    return None if held is None else held.graph
+    return processor.graphs.get(name)
 
 
 def decided_updates(
     store: Log, partition: int, start: int = 0, at: int | None = None
 ) -> Iterator[tuple[list[Record], list[bytes]]]:
-    """Batches of the updates from `start` to `at` that have a verdict, each with those verdicts."""
+    """Batches of the updates from `start` to `at` that have a verdict, each with those verdicts.
+
+    A record that only format 2 can read, but that was decided under format 1, has its `version` set to that.
+    """
     records: list[Record] = []
     verdicts: list[bytes] = []
     size_bytes = 0
@@ -71,6 +81,8 @@ def decided_updates(
                 raise StoreError(f"partition {partition} has verdicts whose updates are gone; restore the updates")
             if at is not None and record.offset > at:
                 break
+            if b"invalid" in verdict and needs_format_2(record.value):
+                record.version = recorded_verdict(verdict, partition, record.offset).v
             records.append(record)
             verdicts.append(verdict)
             size_bytes += len(verdict) + len(record.value or b"")
@@ -102,7 +114,9 @@ def recorded_verdict(data: bytes, partition: int, offset: int) -> Verdict:
 
 def decision(verdict: Verdict) -> tuple[object, ...]:
     """The part of a verdict on which all releases agree."""
-    return verdict.graph, verdict.verdict, verdict.graph_class, verdict.ignored, verdict.error and verdict.error.code
+    moved = [[entry.vertex for entry in entries or ()] for entries in (verdict.evicted, verdict.admitted)]
+    said = verdict.graph, verdict.verdict, verdict.graph_class, verdict.ignored, verdict.error and verdict.error.code
+    return (*said, *moved) if any(moved) else said
 
 
 def describe(verdict: Verdict) -> str:
@@ -110,6 +124,9 @@ def describe(verdict: Verdict) -> str:
     details = [verdict.error.code if verdict.error else verdict.graph_class or "no class"]
     if verdict.ignored:
         details.append(f"{len(verdict.ignored)} ignored")
+    for label, entries in ("evicted", verdict.evicted), ("admitted", verdict.admitted):
+        if entries:
+            details.append(f"{len(entries)} {label}")
     return f"{verdict.verdict} ({', '.join(details)})"
 
 
@@ -138,7 +155,7 @@ def _restore_newest(processor: Processor, store: Log, at: int | None, only: str 
     with closing(store.snapshots_backward(processor.partition, at)) as newest_first:
         for parts in _checkpoints(newest_first, processor.partition, faults):
             try:
-                processor.restore(parts[0].offset, [part for part in parts if only in (None, part.graph)])
+                processor.restore(parts[0].offset, [part for part in parts if not only or part.graph in (only, None)])
                 break
             except CorruptState as error:
                 faults.append(str(error))

@@ -66,6 +66,8 @@ class Checkpoints:
             return
         for name in [name for name in ledger.checker.graphs if name not in seen]:
             ledger.find(name, offset, "the checkpoint has no sound snapshot of the graph")
+        if None not in seen and ledger.checker.needs_own_snapshot():
+            ledger.find(None, offset, "the checkpoint has no sound snapshot of the partition's format and sources")
         if ledger.findings == findings and numbers != [(part, len(numbers)) for part in range(len(numbers))]:
             ledger.find(None, offset, "the parts of the checkpoint are numbered wrongly")
         ledger.checkpoint = CheckedCheckpoint(

@@ -12,6 +12,7 @@ from arcstream.services.audit.ledger import Ledger
 from arcstream_checker import Refuted
 from arcstream_schemas.codec import DecodeError, decode_verdict, offset_of
 from arcstream_schemas.records import Record
+from arcstream_schemas.routing import Partitioner
 from arcstream_schemas.updates import read_update
 
 _STRETCH_VERDICTS: Final = 2000
@@ -25,6 +26,7 @@ def join(
     verdicts: Events,
     snapshots: Events,
     in_log: Callable[[int], bool],
+    partitioner: Partitioner = "murmur2",
 ) -> Iterator[None]:
     """Checks from where the ledger stands to the last verdict, and pauses after each short stretch.
 
@@ -59,7 +61,8 @@ def join(
         else:
             while record is not None and record.offset < offset and in_log(offset):
                 checkpoints.check_before(record.offset)
-                missed = read_update(record.key, record.value, partition, partitions)
+                missed = read_update(record.key, record.value, partition, partitions, partitioner)
+                checker.follow(missed)
                 ledger.find(missed.graph, record.offset, "the verdict is missing: a later update has one")
                 ledger.offset = record.offset
                 record = next(updates, None)
@@ -68,7 +71,7 @@ def join(
             else:
                 if checkpoints.due < offset:
                     checkpoints.check_before(offset)
-                update = read_update(record.key, record.value, partition, partitions)
+                update = read_update(record.key, record.value, partition, partitions, partitioner)
                 try:
                     if checker.check_verdict(update, verdict):
                         ledger.verified += 1

@@ -1,0 +1,188 @@
+"""All that a graph's updates have claimed: the part that the engine keeps, and the quarantine.
+
+An edge between two kept vertices is in the engine alone. Any other is in the `neighbors` of each end in quarantine.
+A vertex in quarantine is filed under one reason, which says when to try it again:
+
+    BLOCKED   It has a short witness.                           When a vertex of the witness leaves or changes.
+    STRAY     It touches nothing of a ring.                     When the ring has opened.
+    CLOSER    It would close a line into a ring, and must not.  When a line is cut, or the other lines have gone.
+    QUEUED    Its reason may have lapsed.                       As soon as the budget allows.
+
+The witness of a stray or a closer goes round the whole ring. It is neither stored nor indexed, so that a change to the
+ring costs nothing here. Both are also tried again when their own overlaps change.
+
+Each filing takes the next turn, and every index is in the order of turns. So a list of the quarantine in that order is
+all that a snapshot needs, and nothing depends on how names hash.
+"""
+
+from collections import OrderedDict
+from collections.abc import Hashable
+from typing import Final, final
+
+from arcstream_engine import DynamicGraph, Witness
+
+BLOCKED: Final = "b"
+STRAY: Final = "s"
+CLOSER: Final = "c"
+QUEUED: Final = "q"
+
+Names = dict[Hashable, None]
+"""A set that keeps its order."""
+
+_NOBODY: Final[Names] = {}
+
+
+@final
+class Held:
+    """A vertex in quarantine."""
+
+    __slots__ = ("neighbors", "reason", "turn", "witness")
+
+    def __init__(self, neighbors: Names) -> None:
+        self.neighbors = neighbors
+        self.reason = ""
+        self.turn = 0
+        self.witness: Witness | None = None
+
+
+@final
+class Claims:
+    """Its methods keep the books. Whoever calls them makes the matching change to `kept`."""
+
+    def __init__(self, kept: DynamicGraph) -> None:
+        self.kept = kept
+        self.held: dict[Hashable, Held] = {}
+        self.queue: OrderedDict[Hashable, None] = OrderedDict()
+        self.strays: Names = {}
+        self.closers: Names = {}
+        self.open_for = 0
+        """For how many updates the strays' ring has been open."""
+        self._blocked: dict[Hashable, Names] = {}
+        """For a kept vertex, those whose witnesses name it."""
+        self._touching: dict[Hashable, Names] = {}
+        """For a kept vertex, its neighbours in quarantine."""
+        self._turns = 0
+
+    def is_at_rest(self) -> bool:
+        """Whether there is nothing to try, and nothing to watch for."""
+        if self.queue or self.closers:
+            return False
+        return not self.strays or (self.open_for == 0 and self.kept.is_ring)
+
+    def neighbors(self, vertex: Hashable) -> list[Hashable]:
+        """All that were claimed, kept or not. O(d)."""
+        held = self.held.get(vertex)
+        if held is not None:
+            return list(held.neighbors)
+        near = self.kept.neighbors(vertex)
+        touching = self._touching.get(vertex)
+        return near if touching is None else near + self.in_turn(touching)
+
+    def blocked_by(self, vertex: Hashable) -> Names:
+        return self._blocked.get(vertex, _NOBODY)
+
+    def in_turn(self, vertices: Names) -> list[Hashable]:
+        return sorted(vertices, key=lambda vertex: self.held[vertex].turn)
+
+    def hold(self, vertex: Hashable, neighbors: list[Hashable]) -> None:
+        """Queues a vertex that has no overlap on the books."""
+        self.held[vertex] = Held(dict.fromkeys(neighbors))
+        self.file(vertex, QUEUED, None)
+        for other in neighbors:
+            if other in self.held:
+                self.held[other].neighbors[vertex] = None
+            else:
+                _add(self._touching, other, vertex)
+
+    def touch(self, vertex: Hashable, quarantined: list[Hashable]) -> None:
+        """Notes the overlaps of a kept vertex with these others."""
+        for other in quarantined:
+            self.held[other].neighbors[vertex] = None
+            _add(self._touching, vertex, other)
+            self._stir(other)
+
+    def evict(self, vertex: Hashable, kept_neighbors: list[Hashable]) -> None:
+        neighbors = kept_neighbors + self.in_turn(self._touching.get(vertex, _NOBODY))
+        self.forget(vertex)
+        self.hold(vertex, neighbors)
+
+    def admit(self, vertex: Hashable) -> None:
+        quarantined = [other for other in self.held[vertex].neighbors if other in self.held]
+        self.forget(vertex)
+        self.touch(vertex, quarantined)
+
+    def forget(self, vertex: Hashable) -> None:
+        """Takes a vertex of either kind off the books, and queues those that it may have kept out."""
+        if not self.held:
+            return
+        held = self.held.pop(vertex, None)
+        if held is None:
+            self.wake(self.blocked_by(vertex))
+            for other in self.in_turn(self._touching.pop(vertex, _NOBODY)):
+                del self.held[other].neighbors[vertex]
+                self._stir(other)
+            return
+        self._unfile(vertex, held)
+        for other in held.neighbors:
+            if other in self.held:
+                del self.held[other].neighbors[vertex]
+            else:
+                _discard(self._touching, other, vertex)
+
+    def wake(self, vertices: Names) -> None:
+        for vertex in list(vertices):
+            self.file(vertex, QUEUED, None)
+
+    def file(self, vertex: Hashable, reason: str, witness: Witness | None) -> None:
+        """`witness` goes with BLOCKED."""
+        held = self.held[vertex]
+        self._unfile(vertex, held)
+        self._turns += 1
+        held.reason, held.witness, held.turn = reason, witness, self._turns
+        if witness is not None:
+            for other in witness.vertices:
+                if other != vertex:
+                    _add(self._blocked, other, vertex)
+        elif reason == QUEUED:
+            self.queue[vertex] = None
+        else:
+            (self.strays if reason == STRAY else self.closers)[vertex] = None
+
+    def restore(self, entries: list[tuple[Hashable, list[Hashable], str, Witness | None]]) -> None:
+        """Fills an empty quarantine with vertices, each with its neighbours, reason and witness, in turn."""
+        for vertex, neighbors, reason, witness in entries:
+            self.held[vertex] = Held(dict.fromkeys(neighbors))
+            self.file(vertex, reason, witness)
+            for other in neighbors:
+                if other in self.kept:
+                    _add(self._touching, other, vertex)
+
+    def _stir(self, vertex: Hashable) -> None:
+        """For a vertex whose kept neighbours have changed. A short witness is as true as it was."""
+        if self.held[vertex].reason in (STRAY, CLOSER):
+            self.file(vertex, QUEUED, None)
+
+    def _unfile(self, vertex: Hashable, held: Held) -> None:
+        if held.witness is not None:
+            for other in held.witness.vertices:
+                if other != vertex:
+                    _discard(self._blocked, other, vertex)
+        elif held.reason == QUEUED:
+            del self.queue[vertex]
+        elif held.reason:
+            del (self.strays if held.reason == STRAY else self.closers)[vertex]
+
+
+def _add(index: dict[Hashable, Names], key: Hashable, vertex: Hashable) -> None:
+    names = index.get(key)
+    if names is None:
+        index[key] = {vertex: None}
+    else:
+        names[vertex] = None
+
+
+def _discard(index: dict[Hashable, Names], key: Hashable, vertex: Hashable) -> None:
+    names = index[key]
+    del names[vertex]
+    if not names:
+        del index[key]

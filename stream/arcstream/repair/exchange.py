@@ -1,0 +1,255 @@
+"""The search that moves vertices between the engine and the quarantine.
+
+A vertex from the queue is inserted if it fits. If not, its witness holds a culprit, and an exchange is tried:
+
+    BLOCKED  Up to three vertices that witnesses name go out, for more that they kept out.
+    CLOSER   All that lies beside the line goes out, for more vertices that close it into a ring.
+    STRAY    The ring is cut where it is thinnest, for more vertices that could not stand beside it.
+
+An exchange is made as a trial of the engine, and taken back without trace unless it gains. It gains if more vertices
+come in than go out. A vertex that claims no overlap does not count in that, for it is evidence of nothing: no number of
+them outweighs a ring. An *even* exchange, of one vertex for a less suspicious one, is open only to the vertex of an
+update, once. So while the claims stay the same, every exchange raises a bounded count, and the search ends.
+"""
+
+from collections.abc import Hashable
+from itertools import islice
+from typing import Final, final
+
+from arcstream.repair.claims import BLOCKED, CLOSER, STRAY, Claims, Names
+from arcstream.repair.outcome import Outcome, Step
+from arcstream.repair.suspicion import Suspicion
+from arcstream_engine import Witness
+
+BUDGET_CALLS: Final = 32
+"""Past this many calls of the engine, an update takes no further vertex from the queue."""
+
+_MOST_SUSPECTS: Final = 3
+"""Tried for one witness, and also put out at once."""
+_MOST_SPARES: Final = 4
+"""Vertices that may fail to fit before an exchange is given up."""
+_MOST_RANKED: Final = 8
+"""Only an antihole has more vertices."""
+_MOST_FOR_A_RING: Final = 256
+"""Vertices put out to close or open a ring."""
+_MOST_PUBLISHED: Final = 2**25
+"""Those vertices times the size of the ring. Each of them gets a witness that goes round it."""
+_MARGIN: Final = 0.05
+"""By how much suspicions must differ before a stream recalls a vertex for no gain in number."""
+_VERTICES_FOR_EACH_WAIT: Final = 256
+"""Strays return once their ring has stayed open for an update for each this many vertices. That pays for their
+witnesses, should it close again."""
+
+
+@final
+class Repair:
+    """The work of one update, or of one diagnosis. With `fewest`, a vertex with no overlap counts like any other."""
+
+    def __init__(self, claims: Claims, capacity: int, fewest: bool = False) -> None:
+        self.calls = 0
+        self.moves: list[Step] = []
+        self.suspicion = Suspicion(claims)
+        self._claims = claims
+        self._kept = claims.kept
+        self._capacity = capacity
+        self._fewest = fewest
+        self._was_kept: dict[Hashable, bool] = {}
+
+    def retry(self, vertex: Hashable, is_fresh: bool) -> None:
+        witness = self.admit_if_fit(vertex)
+        if witness is not None:
+            self.make_room(vertex, witness, is_fresh)
+
+    def admit_if_fit(self, vertex: Hashable) -> Witness | None:
+        """Or else files the vertex under its reason, and gives the witness."""
+        witness = self._insert(vertex)
+        if witness is None:
+            self._was_kept.setdefault(vertex, False)
+            self._claims.admit(vertex)
+        else:
+            self.file(vertex, witness)
+        return witness
+
+    def file(self, vertex: Hashable, witness: Witness) -> None:
+        if not witness.goes_round:
+            self._claims.file(vertex, BLOCKED, witness)
+        else:
+            self._claims.file(vertex, CLOSER if self._kept_neighbors(vertex) else STRAY, None)
+
+    def make_room(self, vertex: Hashable, witness: Witness, is_fresh: bool) -> None:
+        """Tries the exchange for a vertex that has just been filed. `is_fresh` allows an even one, or a scan."""
+        reason = self._claims.held[vertex].reason
+        if reason == BLOCKED:
+            self._displace(vertex, witness, is_fresh)
+        elif reason == CLOSER:
+            self._close_ring(vertex)
+        elif is_fresh and self._counts(vertex):
+            self.open_ring()
+
+    def work(self) -> None:
+        """Serves the queue as far as one update's budget goes."""
+        claims = self._claims
+        if self._kept.is_ring or not claims.strays:
+            claims.open_for = 0
+        elif claims.open_for < len(self._kept) // _VERTICES_FOR_EACH_WAIT:
+            claims.open_for += 1
+        else:
+            claims.open_for = 0
+            claims.wake(claims.strays)
+        while self.calls < BUDGET_CALLS:
+            if claims.closers and self._kept.is_connected and self._kept.limit != "pig":
+                claims.wake(claims.closers)
+            if not claims.queue:
+                return
+            self.retry(next(iter(claims.queue)), False)
+
+    def settle(self) -> None:
+        """Goes on until no vertex in quarantine would fit."""
+        claims = self._claims
+        moves_before = -1
+        while moves_before < len(self.moves):
+            moves_before = len(self.moves)
+            if not self._kept.is_ring:
+                claims.wake(claims.strays)
+            claims.wake(claims.closers)
+            while claims.queue:
+                self.retry(next(iter(claims.queue)), False)
+        claims.open_for = 0
+
+    def outcome(self, vertex: Hashable, ignored: tuple[Hashable, ...]) -> Outcome:
+        """The net change. Each vertex that it reports as out gets a witness among the vertices that are kept now."""
+        held = self._claims.held
+        witnesses: dict[Hashable, Witness] = {}
+        # From here on vertices only come in, which leaves every witness true.
+        for name in [vertex, *[name for name, was_kept in self._was_kept.items() if was_kept and name != vertex]]:
+            if name in held:
+                witness = held[name].witness
+                if witness is None:
+                    witness = self.admit_if_fit(name)
+                if witness is not None:
+                    witnesses[name] = witness
+        admitted = [name for name, was_kept in self._was_kept.items() if not was_kept and name not in held]
+        own = witnesses.pop(vertex, None)
+        return Outcome(own, ignored, self.moves, witnesses, [name for name in admitted if name != vertex])
+
+    def open_ring(self) -> None:
+        """O(n), which a stray's witness has just cost."""
+        claims = self._claims
+        strays = list(islice(filter(self._counts, reversed(claims.strays)), _MOST_FOR_A_RING + _MOST_SPARES))
+        if len(strays) < 2 or not self._kept.is_ring:
+            return
+        _, order, reach, _ = self._kept.export()
+        width = min(reach)
+        if width < len(strays) and self._is_affordable(width):
+            # No edge passes over the vertices that one vertex reaches.
+            starts = [at + 1 for at, count in enumerate(reach) if count == width][:_MOST_FOR_A_RING]
+            start = max(starts, key=lambda at: self.suspicion.of(order[at % len(order)]))
+            if self._exchange([order[(start + step) % len(order)] for step in range(width)], strays, width + 1) is True:
+                claims.wake(claims.strays)
+
+    def _close_ring(self, vertex: Hashable) -> None:
+        claims = self._claims
+        if self._kept.limit == "pig":
+            return
+        beside = self._kept.beside_line(self._kept_neighbors(vertex), _MOST_FOR_A_RING)
+        if beside is None or not self._is_affordable(len(beside)):
+            return
+        counted = len([other for other in beside if self._counts(other)])
+        # One closer alone may be a chimera, so it displaces one vertex at most.
+        needed = max(counted + 1, min(2, len(beside)))
+        if needed <= len(claims.closers) and len(beside) - counted <= len(self._kept) - len(beside):
+            leaving = set(beside)
+            newest = islice(reversed(claims.closers), 2 * _MOST_FOR_A_RING)
+            closers = [other for other in newest if leaving.isdisjoint(claims.held[other].neighbors)]
+            if needed <= len(closers) and len(claims.held) + len(beside) - needed <= self._capacity:
+                self._exchange(beside, closers, needed)
+
+    def _displace(self, vertex: Hashable, witness: Witness, is_fresh: bool) -> None:
+        claims = self._claims
+        if not self._counts(vertex):
+            return
+        # A stream asks for more than one neighbour, since a vertex with fewer cannot look suspicious.
+        may_be_even = is_fresh and (self._fewest or len(claims.held[vertex].neighbors) > 1)
+        hopeful = [other for other in _others(witness, vertex) if may_be_even or len(claims.blocked_by(other)) > 1]
+        hopeful.sort(key=lambda other: (-len(claims.blocked_by(other)), -self.suspicion.of(other)))
+        for first in hopeful[:_MOST_SUSPECTS]:
+            suspects = [first]
+            needed = 1 if may_be_even and self._is_worse(first, vertex) else 2
+            while len(suspects) <= _MOST_SUSPECTS:
+                waiting = self._waiting_for(vertex, suspects)
+                result = len(waiting) >= needed and self._exchange(suspects, waiting, needed)
+                if result is True:
+                    return
+                if not isinstance(result, Witness):
+                    break
+                # The vertex has a second culprit.
+                suspects.append(max(_others(result, vertex), key=self.suspicion.of))
+                needed = len(suspects) + 1
+
+    def _waiting_for(self, vertex: Hashable, suspects: list[Hashable]) -> list[Hashable]:
+        waiting: Names = {vertex: None}
+        for suspect in suspects:
+            for other in islice(reversed(self._claims.blocked_by(suspect)), _MOST_SUSPECTS + _MOST_SPARES):
+                if self._counts(other):
+                    waiting[other] = None
+        return list(waiting)
+
+    def _exchange(self, leaving: list[Hashable], waiting: list[Hashable], needed: int) -> bool | Witness:
+        """Whether `leaving` went out for `needed` of `waiting`. The first must come in, or this gives its witness."""
+        kept, claims, moves_before = self._kept, self._claims, len(self.moves)
+        kept.begin_trial()
+        left = [(vertex, self._remove(vertex)) for vertex in leaving]
+        obstacle = self._insert(waiting[0])
+        came = waiting[:1] if obstacle is None else []
+        for tried in range(1, len(waiting)):
+            if not 0 < len(came) < needed or tried - len(came) == _MOST_SPARES:
+                break
+            if self._insert(waiting[tried]) is None:
+                came.append(waiting[tried])
+        if len(came) < needed:
+            if obstacle is not None and obstacle.goes_round:
+                obstacle = None  # It would be copied out as the trial ends.
+            kept.end_trial(keep=False)
+            del self.moves[moves_before:]
+            return False if obstacle is None else obstacle
+        kept.end_trial(keep=True)
+        for vertex, neighbors in left:
+            self._was_kept.setdefault(vertex, True)
+            claims.evict(vertex, neighbors)
+        for vertex in came:
+            self._was_kept.setdefault(vertex, False)
+            claims.admit(vertex)
+        claims.wake(claims.closers)
+        return True
+
+    def _insert(self, vertex: Hashable) -> Witness | None:
+        self.calls += 1
+        result = self._kept.insert(vertex, self._kept_neighbors(vertex))
+        if result.witness is None:
+            self.moves.append(("insert", vertex, result.proof))
+        return result.witness
+
+    def _remove(self, vertex: Hashable) -> list[Hashable]:
+        """Returns the neighbours that it had."""
+        self.calls += 1
+        neighbors = self._kept.neighbors(vertex)
+        self.moves.append(("remove", vertex, self._kept.remove(vertex).proof))
+        return neighbors
+
+    def _kept_neighbors(self, vertex: Hashable) -> list[Hashable]:
+        kept = self._kept
+        return [other for other in self._claims.held[vertex].neighbors if other in kept]
+
+    def _counts(self, vertex: Hashable) -> bool:
+        held = self._claims.held.get(vertex)
+        return self._fewest or bool(self._claims.neighbors(vertex) if held is None else held.neighbors)
+
+    def _is_worse(self, suspect: Hashable, vertex: Hashable) -> bool:
+        return self.suspicion.of(suspect) > self.suspicion.of(vertex) + (0.0 if self._fewest else _MARGIN)
+
+    def _is_affordable(self, count: int) -> bool:
+        return count <= _MOST_FOR_A_RING and count * len(self._kept) <= _MOST_PUBLISHED
+
+
+def _others(witness: Witness, vertex: Hashable) -> list[Hashable]:
+    return [other for other in witness.vertices[:_MOST_RANKED] if other != vertex]

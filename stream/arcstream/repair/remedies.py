@@ -1,0 +1,92 @@
+"""What is wrong with a record: a small change to its overlaps after which it fits."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+from arcstream.words import listing
+from arcstream_engine import DynamicGraph, Witness
+
+_MOST_CHANGES = 2
+_SHORT = 8
+"""In a longer witness, only the vertex's own overlaps are suspected."""
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """The vertex fits `without` some of its overlaps and `also` with others. Or it overlaps two distant `places`."""
+
+    without: tuple[Hashable, ...] = ()
+    also: tuple[Hashable, ...] = ()
+    places: tuple[Hashable, ...] = ()
+
+    def __str__(self) -> str:
+        if self.places:
+            return f"overlaps two distant places: near {listing(self.places[:1])} and near {listing(self.places[1:])}"
+        without = f"without its overlap{'s' * (len(self.without) > 1)} with {listing(self.without)}"
+        also = f"if it also overlaps {listing(self.also)}"
+        return f"fits {without}, {also}" if self.without and self.also else f"fits {without if self.without else also}"
+
+
+def find_remedy(kept: DynamicGraph, vertex: Hashable, neighbors: list[Hashable]) -> Remedy | None:
+    """For a vertex that is not in `kept`. None if it fits as it is, or if no small change helps. O(d^2).
+
+    Every change is tried on the engine, which is left as it was. Neighbours that are not kept do not matter.
+    """
+    near = [other for other in neighbors if other in kept]
+    if not near or (witness := probe(kept, vertex, near)) is None:
+        return None
+    places = _places(kept, near)
+    main = max(places, key=len)
+    elsewhere = [other for place in places if place is not main for other in place]
+    if 0 < len(elsewhere) <= _MOST_CHANGES and probe(kept, vertex, main) is None:
+        return Remedy(without=tuple(elsewhere))
+    if len(places) == 2 and len(elsewhere) > _MOST_CHANGES:
+        return Remedy(places=tuple(place[len(place) // 2] for place in places))
+    return _fewest_changes(kept, vertex, near, witness)
+
+
+def probe(kept: DynamicGraph, vertex: Hashable, neighbors: list[Hashable]) -> Witness | None:
+    """Why the vertex would not fit with these kept neighbours, or None if it would."""
+    kept.begin_trial()
+    try:
+        return kept.insert(vertex, neighbors).witness
+    finally:
+        kept.end_trial(keep=False)
+
+
+def _places(kept: DynamicGraph, near: list[Hashable]) -> list[list[Hashable]]:
+    """The neighbours in groups, such that no kept vertex is or overlaps a member of two."""
+    groups: list[tuple[list[Hashable], set[Hashable]]] = []
+    for vertex in near:
+        around = {vertex, *kept.neighbors(vertex)}
+        met = [group for group in groups if not around.isdisjoint(group[1])] or [([], set())]
+        members, reached = met[0]
+        if not members:
+            groups.append(met[0])
+        for group in met[1:]:
+            members += group[0]
+            reached |= group[1]
+            groups.remove(group)
+        members.append(vertex)
+        reached |= around
+    return [members for members, _ in groups]
+
+
+def _fewest_changes(kept: DynamicGraph, vertex: Hashable, near: list[Hashable], witness: Witness) -> Remedy | None:
+    """Any remedy adds or drops an overlap with a vertex of each witness, so a search through those misses none."""
+    claimed = set(near)
+    level: list[tuple[tuple[Hashable, ...], Witness]] = [((), witness)]
+    for _ in range(_MOST_CHANGES):
+        deeper = []
+        for changed, obstacle in level:
+            members = obstacle.vertices if len(obstacle.vertices) <= _SHORT else claimed.intersection(obstacle.vertices)
+            for other in [other for other in obstacle.vertices if other in members][:_SHORT]:
+                if other != vertex and other not in changed:
+                    changes = (*changed, other)
+                    also = tuple(name for name in changes if name not in claimed)
+                    found = probe(kept, vertex, [*(name for name in near if name not in changes), *also])
+                    if found is None:
+                        return Remedy(tuple(name for name in changes if name in claimed), also)
+                    deeper.append((changes, found))
+        level = deeper
+    return None
