@@ -39,13 +39,22 @@ def test_a_natural_break_wins_over_a_weak_pair_that_happens_to_fit(seed):
     assert (found.best.edges, found.best.is_ring) == (6, True)
 
 
-def test_an_odd_vertex_is_blamed_where_a_sparser_graph_would_hide_it():
+@pytest.mark.parametrize(("strength", "blamed"), [(5, ["0"]), (2, [])])
+def test_a_vertex_with_a_second_place_is_blamed_unless_a_threshold_parts_it_from_that_place(strength, blamed):
     def weight(a, b):
-        return 6 - min(apart(a, b, 30), 4 + apart(15, b, 30) if a == 0 and b >= 15 else 6, 6)
+        return strength if a == 0 and 14 <= b <= 16 else max(0, 6 - apart(a, b, 30))
+
+    found = sweep(*weighted(30, weight))
+    assert ([*found.diagnosis.blamed], found.best.is_ring, found.peak.blamed) == (blamed, True, 1)
+
+
+def test_a_ring_with_a_culprit_is_not_given_up_for_clean_pieces():
+    def weight(a, b):
+        return 4 if a == 0 and 14 <= b <= 16 else max(0, 6 - apart(a, b, 30) - 2 * (a // 10 != b // 10))
 
     found = sweep(*weighted(30, weight))
     assert ([*found.diagnosis.blamed], found.best.is_ring) == (["0"], True)
-    assert any(step.blamed == 0 and step.components == 1 for step in found.steps)
+    assert (found.steps[0].blamed, found.steps[0].components) == (0, 3)
 
 
 def test_separate_groups_stay_separate():
@@ -84,3 +93,19 @@ def test_an_infinite_distance_is_no_edge_at_any_threshold():
     assert [step.edges for step in sweep("abc", pairs, are_distances=True).steps] == [1, 2]
     with pytest.raises(InputError, match="finite weight"):
         sweep("abc", pairs[1:2], are_distances=True)
+
+
+@pytest.mark.exhaustive
+@pytest.mark.parametrize("is_ring", [True, False])
+@pytest.mark.parametrize("noise", [0.01, 0.03])
+@pytest.mark.parametrize("seed", range(5))
+def test_the_figure_behind_noisy_similarities_is_found(is_ring, noise, seed):
+    rng = random.Random(seed)
+    places = [at + rng.random() for at in range(30)]
+
+    def weight(a, b):
+        return math.exp(-apart(places[a], places[b], 30, is_ring) / 4) + rng.gauss(0, noise)
+
+    found = sweep(*weighted(30, weight))
+    assert (found.best.is_ring, found.best.components, found.may_be_chance) == (is_ring, 1, False)
+    assert found.best.blamed <= 1 and longest_stride(found, 30) <= 3

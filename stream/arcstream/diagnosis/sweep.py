@@ -1,4 +1,4 @@
-"""Diagnoses a weighted graph at many thresholds, and recommends the one at which the arcs explain the most.
+"""Diagnoses a weighted graph at many thresholds, and recommends one.
 
 The fewest vertices to blame is no guide: a graph with no edge is in every class, and so is one with every edge. Neither
 says anything about order. So a threshold is scored by description length [1], as the bits that its arcs save:
@@ -9,6 +9,9 @@ says anything about order. So a threshold is scored by description length [1], a
 
 The first term is 0 for the two trivial graphs, and greatest when half of all pairs are edges. Noise makes the second
 grow. The third settles near ties in favour of a natural break.
+
+The peak of that score decides the figure: a ring, a line, or so many lines. But noise near a threshold gets sound
+vertices blamed. So of the thresholds up to the peak that still give that figure, the one with the fewest to blame wins.
 
 [1] J. Rissanen, Modeling by shortest data description. Automatica 14 (1978).
 """
@@ -60,6 +63,8 @@ class Sweep:
     """From the fewest edges to the most."""
     thresholds: int
     """How many give different graphs, tried or not."""
+    peak: Step
+    """The one that saves the most bits."""
     best: Step
     adjacency: Adjacency
     diagnosis: Diagnosis
@@ -69,7 +74,7 @@ class Sweep:
     def may_be_chance(self) -> bool:
         """Whether the arcs save less than it takes to state them: an order, and about a bit for each arc's end."""
         vertices = len(self.adjacency)
-        return self.best.bits < math.lgamma(vertices + 1) / math.log(2) + vertices
+        return self.peak.bits < math.lgamma(vertices + 1) / math.log(2) + vertices
 
 
 def sweep(
@@ -91,18 +96,25 @@ def sweep(
     """
     levels = _Levels(vertices, pairs, are_distances)
     steps: dict[int, Step] = {}
-    found: tuple[Step, Adjacency, Diagnosis] | None = None
-    first = levels.first_choice()
+    if not (first := levels.first_choice()):
+        raise InputError("a sweep needs two vertices with a finite weight between them")
     for level in _refined(first, steps):
         advance(len(steps) / (len(first) + 2 * _REFINEMENTS))
         adjacency = levels.graph(level)
-        diagnosis = diagnose(adjacency, limit, name=name)
-        step = steps[level] = _step(levels, level, adjacency, diagnosis)
-        if found is None or step.bits > found[0].bits:
-            found = step, adjacency, diagnosis
-    if found is None:
-        raise InputError("a sweep needs two vertices with a finite weight between them")
-    return Sweep([steps[level] for level in sorted(steps)], len(levels.edges), *found)
+        steps[level] = _step(levels, level, adjacency, diagnose(adjacency, limit))
+    tried = sorted(steps)
+    peak = max((steps[level] for level in tried), key=lambda step: step.bits)
+    alike = (level for level in tried if _shows_the_same(steps[level], peak))
+    best = min(alike, key=lambda level: (steps[level].blamed, -steps[level].bits))
+    adjacency = levels.graph(best)
+    diagnosis = diagnose(adjacency, limit, name=name)
+    return Sweep([steps[level] for level in tried], len(levels.edges), peak, steps[best], adjacency, diagnosis)
+
+
+def _shows_the_same(step: Step, peak: Step) -> bool:
+    """Whether a threshold that is no looser keeps the figure, and breaks nothing apart."""
+    is_whole = step.lines <= peak.lines and step.components <= peak.components
+    return step.edges <= peak.edges and step.is_ring == peak.is_ring and is_whole
 
 
 class _Levels:
@@ -157,7 +169,7 @@ class _Levels:
 def _refined(first: list[int], steps: dict[int, Step]) -> Iterator[int]:
     """The first choice, then levels halfway between the best so far and its neighbours. The caller fills `steps`."""
     yield from first
-    for _ in range(_REFINEMENTS if first else 0):
+    for _ in range(_REFINEMENTS):
         tried = sorted(steps)
         at = max(range(len(tried)), key=lambda at: steps[tried[at]].bits)
         halfway = {(tried[at] + other) // 2 for other in tried[max(0, at - 1) : at + 2]}

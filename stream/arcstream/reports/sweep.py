@@ -48,15 +48,21 @@ def table(sweep: Sweep, flag: str) -> Iterator[str]:
 def advice(sweep: Sweep, flag: str) -> list[str]:
     """The recommendation, its reason, and any cause for doubt."""
     best, vertices = sweep.best, len(sweep.adjacency)
-    tried = "" if len(sweep.steps) == sweep.thresholds else f" of {sweep.thresholds:,}"
+    tried = f"Among the {len(sweep.steps):,} thresholds"
+    if len(sweep.steps) < sweep.thresholds:
+        tried += f" tried, of {sweep.thresholds:,}"
     blame = f"{count(best.blamed, 'vertex', 'vertices')} to blame" if best.blamed else "nothing to blame"
-    sentences = [
-        f"Recommended: {' '.join(option(flag, best.threshold))}, which gives {figure(best.is_ring, best.lines)} "
-        f"with {blame}.",
-        f"Among the {len(sweep.steps):,}{tried} thresholds tried, it is where the arcs explain the most.",
-    ]
+    shape = figure(best.is_ring, best.lines)
+    sentences = [f"Recommended: {' '.join(option(flag, best.threshold))}, which gives {shape} with {blame}."]
     if sweep.thresholds == 1:
-        sentences[1] = "All weights are the same, so there is no other."
+        sentences.append("All weights are the same, so there is no other.")
+    elif best is sweep.peak:
+        sentences.append(f"{tried}, this is where the arcs explain the most.")
+    else:
+        sentences.append(
+            f"{tried}, the arcs explain the most at {number(sweep.peak.threshold)}. "
+            f"This one shows the same, and blames {sweep.peak.blamed - best.blamed:,} fewer."
+        )
     if sweep.may_be_chance:
         sentences.append("Beware: they explain so little that weights with no order behind them could do as well.")
     elif 4 * best.blamed > vertices:
