@@ -6,6 +6,7 @@ its MessagePack side is the `msgpack` package, which bounds depth and lengths wh
 
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, Final, Generic, Literal, TypeVar
 
 import msgpack
@@ -17,10 +18,19 @@ from arcstream_schemas.limits import MAX_NESTING
 Encoding = Literal["msgpack", "json"]
 T = TypeVar("T")
 
+
+def _as_datetime(value: object) -> object:
+    """JSON has a time as text. `parse` gives MessagePack's own type for one."""
+    with suppress(OverflowError, ValueError):
+        if isinstance(value, msgpack.Timestamp):
+            return value.to_datetime()
+    raise TypeError(f"JSON cannot express this {type(value).__name__}")
+
+
 CONTENT_TYPES: Final[dict[Encoding, str]] = {"msgpack": "application/msgpack", "json": "application/json"}
 ENCODERS: Final[dict[Encoding, Callable[[Any], bytes]]] = {
     "msgpack": msgspec.msgpack.Encoder().encode,
-    "json": msgspec.json.Encoder().encode,
+    "json": msgspec.json.Encoder(enc_hook=_as_datetime).encode,
 }
 MSGPACK_MAP_STARTS: Final = frozenset([*range(0x80, 0x90), 0xDE, 0xDF])
 DECODER_FAILURES: Final = (msgspec.DecodeError, ValueError, RecursionError)

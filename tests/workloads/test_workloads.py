@@ -1,3 +1,4 @@
+import json
 from collections import Counter
 
 import pytest
@@ -5,9 +6,10 @@ import pytest
 from arcstream.core.layout import Layout
 from arcstream.core.processor import Processor
 from arcstream.errors import InputError
-from arcstream.workloads import WORKLOADS, generate
+from arcstream.workloads import FAULTS, WORKLOADS, generate
 from arcstream_schemas.codec import decode_verdict, encode
 from arcstream_schemas.records import Entry
+from tests import released
 
 
 def decide(updates):
@@ -59,6 +61,32 @@ def test_the_planted_faults_are_all_that_is_wrong():
     assert layouts["ring"].is_ring
 
 
+@pytest.mark.parametrize("fault", FAULTS)
+@pytest.mark.parametrize(("name", "in_order"), [("ring", False), ("ring", True), ("window", False)])
+def test_each_kind_of_fault_is_one_and_lies_with_its_planted_vertex(name, in_order, fault):
+    workload = generate(name, 200, faults=4, fault=fault, in_order=in_order, seed=2)
+    planted = workload.planted[name]
+    is_harmless = (name, fault) == ("window", "stray")  # A line may have other components beside it.
+    assert any(verdict.verdict == "rejected" for verdict in decide(workload)[0]) != is_harmless
+    verdicts, layouts = decide(update for update in workload if update["vertex"] not in planted)
+    assert {verdict.verdict for verdict in verdicts} == {"accepted"}
+    assert layouts[name].components == 1
+    assert sorted(workload.other_ends[name]) == (sorted(planted) if "overlap" in fault else [])
+
+
+def test_with_repair_every_graph_is_created_to_repair_and_again_after_a_drop():
+    verdicts, _ = decide(generate("mixed", 10, graphs=2, updates=3000, repair=True))
+    assert any(verdict.op == "drop" for verdict in verdicts)
+    assert {verdict.v for verdict in verdicts} == {2}
+
+
+@pytest.mark.parametrize("name", WORKLOADS)
+def test_a_seed_gives_the_stream_that_it_gave_in_the_release(name):
+    options = {"seed": 3, "graphs": 2, "faults": 2 * (name in ("ring", "components", "twins"))}
+    code = f"import json, arcstream.workloads as w; print(json.dumps([*w.generate({name!r}, 60, **{options})]))"
+    assert [*generate(name, 60, **options)] == json.loads(released.python(code))
+
+
 def test_rejections_rejects_all_but_its_ring():
     verdicts, _ = decide(generate("rejections", 100, updates=300))
     assert [verdict.verdict for verdict in verdicts] == ["accepted"] * 100 + ["rejected"] * 200
@@ -78,7 +106,9 @@ def test_small_graphs_has_ten_thousand_that_take_turns():
     ("name", "options", "message"),
     [
         ("rung", {}, "no workload 'rung'"),
-        ("window", {"faults": 1}, "no use for faults; these do: ring"),
+        ("dense", {"faults": 1}, "no use for faults; these do: ring"),
+        ("window", {"faults": 26}, "more faults than inserts"),
+        ("ring", {"fault": "typo"}, "no fault 'typo'"),
         ("ring", {"updates": 1}, "no use for updates"),
         ("ring", {"degree": 0}, "at least 1"),
     ],

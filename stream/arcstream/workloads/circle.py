@@ -32,8 +32,17 @@ class Circle:
     def neighbours(self, index: int) -> list[int]:
         return [other for other in self.near(self.positions[index], self.radius) if other != index]
 
-    def far_apart(self, rng: Random) -> tuple[float, float]:
-        """The positions of two points that have at least a quarter of all the points between them."""
+    def far_apart(self, rng: Random, one: int | None = None) -> tuple[float, float]:
+        """The positions of a point, any unless it is given, and of one that is far from it."""
+        one = rng.randrange(len(self.positions)) if one is None else one
+        return self.positions[one], self.positions[self.far_from(rng, one)]
+
+    def far_from(self, rng: Random, index: int) -> int:
+        """A point with at least a quarter of all the points between it and this one."""
         size = len(self.positions)
-        one = rng.randrange(size)
-        return self.positions[one], self.positions[(one + rng.randint(size // 4, size - size // 4)) % size]
+        return (index + rng.randint(size // 4, size - size // 4)) % size
+
+    def beside(self, rng: Random, index: int) -> int:
+        """A point so near that the overlap of the two is not at the edge of either's reach, if there is one."""
+        near = [other for other in self.near(self.positions[index], self.radius / 2) if other != index]
+        return rng.choice(near or self.neighbours(index) or [index])
