@@ -32,7 +32,9 @@ def test_each_line_is_a_graph_of_its_own(read):
         ("~~~~~~~~", "cut short"),
         ("A`", "zero bits"),
         (">>graph6<<D? ?", "only the characters"),
-        (":Fa@x^", "sparse6"),
+        (":Fa@x^\n;a\n", "line 2.*incremental sparse6"),
+        (":Fa@x^\n:~", "line 2.*cut short"),
+        ("&EPgSID", "digraph6 that is cut short"),
         ("ann\nbob\n", "--format edges"),
     ],
 )

@@ -21,6 +21,13 @@ SAMPLES = {
     "edges": "from,to\nRené,b\nb,c\n",
     "adjacency": "René: b c\nb: c\n",
     "matrix": ",René,b\nRené,0,1\nb,1,0\n",
+    "intervals": "name,start,end\nRené,1,3\nb,2,4\n",
+    "json-graph": '{"René": ["b"]}\n',
+    "graphml": '<?xml version="1.0" encoding="UTF-8"?>\n<graphml><graph><node id="René"/></graph></graphml>\n',
+    "gml": 'graph\n[\nnode [ id 0 label "René" ]\n]\n',
+    "dot": "graph {\nRené -- b\n}\n",
+    "pajek": '*Vertices 2\n1 "René"\n*Edges\n1 2\n',
+    "dimacs": "c two\np edge 2 1\ne 1 2\n",
     "graph6": "A_\nBw\n",
     "paf": "René\t9\t4\t9\t+\tb\t9\t0\t5\t5\t5\t60\n",
 }
@@ -39,7 +46,7 @@ SAVED = {
 
 
 @pytest.mark.parametrize("save", SAVED.values(), ids=SAVED)
-@pytest.mark.parametrize("format", FORMATS)
+@pytest.mark.parametrize("format", SAMPLES)
 def test_how_a_file_was_saved_changes_nothing(read, format, save):
     found = read(save(SAMPLES[format]))
     assert (found.format, found.records) == (format, read(SAMPLES[format]).records)
@@ -83,7 +90,7 @@ def test_an_empty_file_takes_any_option(read):
         ("a b\n".encode("utf-16")[:-1], {}, "not valid utf-16"),
         (b"PK\x03\x04\x14\x00", {}, "save it as CSV"),
         (b"a b\nb c\x00\n", {}, "line 2: there is a NUL"),
-        ("graph G {\n a -- b\n}\n", {}, "looks like DOT"),
+        ("LEDA.GRAPH\nvoid\nvoid\n", {}, "looks like LEDA"),
         ("a " + "b" * 1025, {}, "line 1: the name.*1,024 characters"),
         ("a b\n", {"min_overlap": 300}, "--min-overlap does not apply to an edge list"),
         (SAMPLES["paf"], {"min_weight": 1}, "--min-weight does not apply to PAF"),

@@ -1,6 +1,7 @@
-"""Readers: from a user's own file to updates.
+"""Readers: from a user's own file to updates, and never to another graph than the file's.
 
-`source` gives bytes and `lines` gives lines; `detect` picks a family; `shapes` tells the three kinds of table apart.
+`source` gives bytes, `lines` gives lines and `tables` gives cells. Each module of `formats` says whether the content is
+its own, and reads it; `claims` chooses among them or names the doubt. `input` is the door.
 """
 
 from arcstream.readers.graph import Weighted

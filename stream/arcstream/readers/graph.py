@@ -9,6 +9,9 @@ from arcstream.readers.options import Unreadable
 from arcstream.words import quoted
 from arcstream_schemas import limits
 
+MAX_UNLISTED_VERTICES = 1_000_000
+"""A count of a few bytes can declare any number of vertices. This many may lack an edge."""
+
 
 class Weighted(NamedTuple):
     """All that a threshold chooses from, whatever threshold was given. A pair that is not listed is never an edge."""
@@ -27,7 +30,11 @@ class Weighted(NamedTuple):
 class FileGraph:
     """Vertices numbered in order of first appearance. Loops, repeats and the direction of an edge mean nothing."""
 
-    def __init__(self) -> None:
+    def __init__(self, how: str = "") -> None:
+        self.how = how
+        """Which parts of the file made the graph, as a phrase to follow the format's name."""
+        self.notes: list[str] = []
+        self.shows_distances = False
         self.names: list[str] = []
         self.set_aside: set[int] = set()
         self._numbers: dict[str, int] = {}
@@ -42,6 +49,8 @@ class FileGraph:
         """The number of the vertex, which is added if it is new. Both spellings of an accent give one vertex."""
         number = self._numbers.get(name)
         if number is None:
+            if not name:
+                raise Unreadable("a vertex has no name", line)
             composed = normalize("NFC", name)
             if len(composed) > limits.MAX_NAME_CHARS:
                 raise Unreadable(
@@ -54,11 +63,27 @@ class FileGraph:
                 self._earlier.append(set())
         return number
 
+    def declare(self, size: int, first: int, edges: int, line: int) -> None:
+        """Add the vertices of a file that only counts them, named by the numbers from `first`."""
+        check_declared(size, edges, line)
+        for name in range(first, first + size):
+            self.vertex(str(name), line)
+
+    def numbered(self, word: str, first: int, line: int) -> int:
+        """The declared vertex that a word of the file stands for."""
+        number = natural(word, line) - first
+        if not 0 <= number < len(self.names):
+            raise Unreadable(f"there is no vertex {word}: the file declares {len(self.names):,}, from {first}", line)
+        return number
+
     def join(self, one: int, other: int) -> None:
         if one < other:
             self._earlier[other].add(one)
         elif other < one:
             self._earlier[one].add(other)
+
+    def has_edge(self, one: int, other: int) -> bool:
+        return min(one, other) in self._earlier[max(one, other)]
 
     def weigh(self, one: int, other: int, weight: float) -> None:
         """Record a pair's weight, whether or not it makes an edge."""
@@ -84,6 +109,12 @@ class FileGraph:
         aside = self.set_aside
         kept = (earlier - aside for at, earlier in enumerate(self._earlier) if at not in aside)
         return len(self.names) - len(aside), sum(map(len, kept if aside else self._earlier))
+
+    def is_same(self, other: "FileGraph") -> bool:
+        """Whether both have the same names and edges, in whatever order."""
+        return self.size() == other.size() and [part[1:] for part in self.inserts(by_name=True)] == [
+            part[1:] for part in other.inserts(by_name=True)
+        ]
 
     def isolated(self) -> list[str]:
         """The names of the vertices that will be inserted and have no edge to another such."""
@@ -112,3 +143,21 @@ class FileGraph:
                 if other is not None:
                     earlier[max(one, other)].add(min(one, other))
         return earlier
+
+
+def is_natural(word: str) -> bool:
+    return word.isascii() and word.isdecimal() and len(word) <= 18
+
+
+def natural(word: str, line: int) -> int:
+    if not is_natural(word):
+        raise Unreadable(f"{quoted(word)} stands where a whole number should", line)
+    return int(word)
+
+
+def check_declared(size: int, edges: int, line: int) -> None:
+    """`edges` is the most that the file can hold, by its length."""
+    if size > 2 * edges + MAX_UNLISTED_VERTICES:
+        raise Unreadable(
+            f"it declares {size:,} vertices, and the limit for those with no edge is {MAX_UNLISTED_VERTICES:,}", line
+        )

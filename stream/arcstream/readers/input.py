@@ -1,7 +1,7 @@
-"""The readers' one door: any supported file, as batches of encoded updates."""
+"""The readers' one door: any supported file, as batches of encoded updates or as whole graphs."""
 
-from collections import Counter
-from collections.abc import Iterator
+import os
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from itertools import chain, islice
 from pathlib import PurePath
@@ -9,34 +9,34 @@ from pathlib import PurePath
 import msgspec
 
 from arcstream.errors import InputError
-from arcstream.readers.detect import detect
+from arcstream.readers.content import Content
+from arcstream.readers.formats import TABLE_OF_FORMATS, Kind
 from arcstream.readers.graph import FileGraph, Weighted
-from arcstream.readers.graph6 import read_graph6
-from arcstream.readers.lines import text_lines
-from arcstream.readers.options import FORMATS, ReadOptions, Unreadable
-from arcstream.readers.paf import read_paf
-from arcstream.readers.shapes import read_shape
+from arcstream.readers.options import ReadOptions, Unreadable
+from arcstream.readers.rules import with_creates
 from arcstream.readers.source import Source
-from arcstream.readers.table import read_table
-from arcstream.readers.updates import Batch, batched, read_json, read_json_lines
-from arcstream.words import count, listing, printable
-from arcstream_schemas.events import Create, GraphClass, Insert
+from arcstream.readers.updates import Batch, batched
+from arcstream.words import count, listing, printable, quoted
+from arcstream_schemas.events import Check, Insert
 
-_UPDATE_FORMATS = ("jsonl", "json")
+_FOR_SOME_FORMATS = sorted({option for row in TABLE_OF_FORMATS.values() for option in row.takes})
+_MOST_NOTES = 20
 _encode = msgspec.json.Encoder().encode
 
 
 @contextmanager
-def read(path: str, options: ReadOptions | None = None) -> Iterator["Input"]:
+def read(path: str | os.PathLike[str], options: ReadOptions | None = None) -> Iterator["Input"]:
     """Open a file, or standard input for "-". Whatever cannot be read raises `InputError`, now or between batches."""
     with ExitStack() as resources:
-        yield Input(path, options or ReadOptions(), resources)
+        yield Input(os.fspath(path), options or ReadOptions(), resources)
 
 
 class Input:
     """An open file. A file of updates is streamed; one that describes a whole graph is read first, then inserted."""
 
     def __init__(self, path: str, options: ReadOptions, resources: ExitStack) -> None:
+        from arcstream.readers.claims import choose  # A command's --help needs none of the formats.
+
         file = PurePath(path[:-3] if path.lower().endswith(".gz") else path)
         self.name = "standard input" if path == "-" else printable(path)
         self.graph = options.graph or ("stdin" if path == "-" else printable(file.stem))
@@ -44,37 +44,55 @@ class Input:
         self.notes: list[str] = []
         """What was skipped, set aside or assumed, in sentences that are safe to print."""
         self.options = options
-        self.several = False
-        """Whether the file holds several whole graphs, which are named NAME-1, NAME-2 and so on."""
         self.graph_names: list[str] = []
         """Of the whole graphs that have been handed out so far, empty ones too."""
-        self._options = options
-        self._whole: FileGraph | None = None
-        self._counts = Counter[str]()
+        self._vertices = self._edges = 0
         self._inserted: float | None = None
         with self._reporting():
             self._source = Source(path, resources)
-            self.format, self._batches = self._open(self._source.chunks(options.encoding), file.suffix.lower())
-            self._refuse_idle_options()
+            content = Content(self._source.chunks(options.encoding), file.suffix.lower(), options, self.notes)
+            self.format, self._updates, graphs, self._sheet = choose(content)
+            graphs = iter(graphs)
+            first_two = [*islice(graphs, 2)]
+            self.several = len(first_two) > 1
+            """Whether the file holds several whole graphs, which are named NAME-1, NAME-2 and so on."""
+            self._first = first_two[0] if first_two else FileGraph()
+            self._graphs = self._named(chain(first_two, graphs))
+            # An empty file is an empty graph in every format, so no option is out of place.
+            if self.holds_updates or self.several or self._first.names:
+                self._refuse_idle_options()
+        if not self.several:
+            self._take_notes(self._first)
 
     @property
     def holds_updates(self) -> bool:
         """Whether the file is a stream of updates, and not one or more whole graphs."""
-        return self.format in _UPDATE_FORMATS
+        return TABLE_OF_FORMATS[self.format].kind is Kind.UPDATES
 
     def account(self) -> str:
-        """One sentence on how the file was read. Its counts are complete once all batches have been taken."""
-        counts = self._counts
-        found = f"{count(counts['vertices'], 'vertex', 'vertices')} and {count(counts['edges'], 'edge')}"
+        """One sentence on how the file was read. For several graphs it is complete once all have been taken."""
+        sheet = "" if self._sheet is None else f"the sheet {quoted(self._sheet)} of "
+        opening = f"Read {sheet}{self.name} as {TABLE_OF_FORMATS[self.format].title}"
+        if self.holds_updates:
+            return f"{opening}."
+        vertices, edges = (self._vertices, self._edges) if self.several else self._first.size()
+        weighted = self.weighted() if self.options.sweep else None
+        pairs = count(len(weighted.pairs), "weighted pair") if weighted else count(edges, "edge")
+        found = f"{count(vertices, 'vertex', 'vertices')} and {pairs}"
         if self.several:
-            found = f"{count(counts['graphs'], 'graph')}, with {found} in all"
-        return f"Read {self.name} as {FORMATS[self.format]}" + ("." if self.holds_updates else f": {found}.")
+            found = f"{count(len(self.graph_names), 'graph')}, with {found} in all"
+        return f"{opening}: {found}{self._first.how and f' ({self._first.how})'}."
 
     def weighted(self) -> Weighted | None:
         """The vertices and the weights of a file of one graph, or None if it has no weights."""
-        are_distances = self.options.max_weight is not None or self.options.sweep == "distances"
-        flag = "--max-weight" if are_distances else "--min-weight"
-        return None if self._whole is None else self._whole.weighted("--min-overlap" if self.format == "paf" else flag)
+        options = self.options
+        if "min_overlap" in TABLE_OF_FORMATS[self.format].takes:
+            flag = "--min-overlap"
+        elif options.max_weight is not None or options.sweep == "distances" or self._seems_to_hold_distances():
+            flag = "--max-weight"
+        else:
+            flag = "--min-weight"
+        return None if self.several else self._first.weighted(flag)
 
     def graphs(self) -> Iterator[tuple[str, dict[str, list[str]]]]:
         """In place of `batches`: each whole graph's name, and its vertices in order with all their neighbours."""
@@ -83,7 +101,7 @@ class Input:
         with self._reporting():
             for name, graph in self._graphs:
                 adjacency: dict[str, list[str]] = {}
-                for _, vertex, neighbors in graph.inserts(self._options.by_name):
+                for _, vertex, neighbors in graph.inserts(self.options.by_name):
                     adjacency[vertex] = neighbors
                     for neighbor in neighbors:
                         adjacency[neighbor].append(vertex)
@@ -92,10 +110,11 @@ class Input:
     def batches(self) -> Iterator[Batch]:
         """The updates, once. From a pipe, a batch is what has arrived."""
         with self._reporting():
-            if self._options.graph_class is None:
-                yield from self._batches
+            batches = self._updates if self.holds_updates else batched(self._inserts())
+            if self.options.graph_class is None and not self.options.repair:
+                yield from batches
             else:
-                yield from _with_creates(self._batches, self._options.graph_class, self._options.graph)
+                yield from with_creates(batches, self.options, self.notes)
 
     def fraction(self) -> float | None:
         """How much of the input has been handed out, or None if its size is unknown."""
@@ -112,83 +131,45 @@ class Input:
         except MemoryError:
             raise InputError(f"cannot read {self.name}: its graph does not fit in memory") from None
 
-    def _open(self, chunks: Iterator[bytes], suffix: str) -> tuple[str, Iterator[Batch]]:
-        family = self._options.format
-        if family is None:
-            family, chunks = detect(chunks, suffix)
-        if family in _UPDATE_FORMATS:
-            return family, read_json_lines(chunks) if family == "jsonl" else read_json(chunks)
-        lines = text_lines(chunks, self.notes)
-        if family == "graph6":
-            return family, self._whole_graphs(read_graph6(lines))
-        if family == "paf":
-            graph = read_paf(lines, self._options, self.notes)
-        else:
-            family, graph = read_shape(read_table(lines, self._options), self._options, suffix, self.notes)
-        if isolated := graph.isolated():
-            self.notes.append(f"{count(len(isolated), 'vertex has', 'vertices have')} no edge: {listing(isolated)}.")
-        if not graph.names:
-            # An empty file is an empty graph in every format, so no option is out of place.
-            self._options = ReadOptions(graph=self._options.graph, graph_class=self._options.graph_class)
-        return family, self._whole_graphs(iter([graph]))
-
     def _refuse_idle_options(self) -> None:
         """An option that would do nothing is a sign that the file is not what its user thinks."""
-        for flag, given, formats in (
-            ("--min-overlap", self._options.min_overlap is not None, ("paf",)),
-            ("--min-weight", self._options.min_weight is not None, ("edges", "matrix")),
-            ("--order name", self._options.by_name, FORMATS.keys() - _UPDATE_FORMATS),
-        ):
-            if given and self.format not in formats:
-                raise Unreadable(f"{flag} does not apply to {FORMATS[self.format]}; if it is not that, pass --format")
+        row, options = TABLE_OF_FORMATS[self.format], self.options
+        idle = [name for name in _FOR_SOME_FORMATS if getattr(options, name) is not None and name not in row.takes]
+        if options.by_name and self.holds_updates:
+            idle.append("order name")
+        if idle:
+            flag = idle[0].replace("_", "-")
+            raise Unreadable(f"--{flag} does not apply to {row.title}; if it is not that, pass --format")
+        if options.sheet is not None and self._sheet is None:
+            raise Unreadable("--sheet was given, but this is not a workbook")
 
-    def _whole_graphs(self, graphs: Iterator[FileGraph]) -> Iterator[Batch]:
-        first_two = [*islice(graphs, 2)]
-        self.several = len(first_two) > 1
-        self._whole = first_two[0] if len(first_two) == 1 else None
-        self._graphs = self._named(chain(first_two, graphs))
-        return batched(self._inserts())
+    def _seems_to_hold_distances(self) -> bool:
+        options = self.options
+        return self._first.shows_distances and (options.min_weight, options.max_weight) == (None, None)
 
-    def _named(self, graphs: Iterator[FileGraph]) -> Iterator[tuple[str, FileGraph]]:
+    def _take_notes(self, graph: FileGraph) -> None:
+        self.notes += graph.notes
+        if not self.options.sweep and (isolated := graph.isolated()):
+            self.notes.append(f"{count(len(isolated), 'vertex has', 'vertices have')} no edge: {listing(isolated)}.")
+        if self.options.sweep == "similarities" and self._seems_to_hold_distances():
+            self.notes.append("Took the weights for distances. If they are similarities, add --min-weight 0.")
+
+    def _named(self, graphs: Iterable[FileGraph]) -> Iterator[tuple[str, FileGraph]]:
         for number, graph in enumerate(graphs, 1):
             vertices, edges = graph.size()
-            self._counts.update(graphs=1, vertices=vertices, edges=edges)
+            self._vertices += vertices
+            self._edges += edges
+            if self.several and len(self.notes) < _MOST_NOTES:
+                self.notes += [note for note in graph.notes if note not in self.notes]
             self.graph_names.append(f"{self.graph}-{number}" if self.several else self.graph)
             yield self.graph_names[-1], graph
 
     def _inserts(self) -> Iterator[tuple[int, bytes]]:
         for name, graph in self._graphs:
-            for done, (line, vertex, neighbors) in enumerate(graph.inserts(self._options.by_name), 1):
+            for done, (line, vertex, neighbors) in enumerate(graph.inserts(self.options.by_name), 1):
                 if not self.several:
-                    self._inserted = done / self._counts["vertices"]
+                    self._inserted = done / self._vertices
                 yield line, _encode(Insert(vertex, neighbors, graph=name))
-
-
-class _Address(msgspec.Struct):
-    graph: str | int | None = None
-    op: str | None = None
-
-
-def _with_creates(batches: Iterator[Batch], graph_class: GraphClass, default: str | None) -> Iterator[Batch]:
-    """Put a `create` before the first update of each graph, and after a `drop`, unless the file has its own there."""
-    decode = msgspec.json.Decoder(_Address).decode
-    created: set[str] = set()
-    for batch in batches:
-        records: list[bytes] = []
-        lines: list[int] = []
-        for record, line in zip(*batch, strict=True):
-            try:
-                address = decode(record)
-            except (ValueError, RecursionError):
-                address = _Address(graph="")
-            name = default if address.graph is None else str(address.graph)
-            if name and address.op == "drop":
-                created.discard(name)
-            elif name and name not in created:
-                created.add(name)
-                if address.op != "create":
-                    records.append(_encode(Create(graph_class, graph=name)))
-                    lines.append(line)
-            records.append(record)
-            lines.append(line)
-        yield Batch(records, lines)
+            if self.options.repair and graph.size()[0]:
+                # A check finishes the repair that the inserts left over.
+                yield line, _encode(Check(self.options.graph_class or "pca", graph=name))

@@ -48,13 +48,13 @@ def split_lines(chunks: Iterator[bytes], longest_bytes: int) -> Iterator[tuple[i
         yield number, [bytes(partial)]
 
 
-def text_lines(chunks: Iterator[bytes], notes: list[str]) -> Lines:
+def text_lines(chunks: Iterator[bytes], notes: list[str], longest_bytes: int = limits.MAX_LINE_BYTES) -> Lines:
     """Yield every line as text, with its number. A Markdown code fence, as left by pasting, becomes a blank line."""
     decoder = Decoder(notes)
-    for first, lines in split_lines(chunks, limits.MAX_LINE_BYTES):
+    for first, lines in split_lines(chunks, longest_bytes):
         for number, line in enumerate(lines, first):
-            if len(line) > limits.MAX_LINE_BYTES:
-                raise Unreadable(f"the line is longer than the limit of {limits.MAX_LINE_BYTES:,} bytes", number)
+            if len(line) > longest_bytes:
+                raise Unreadable(f"the line is longer than the limit of {longest_bytes:,} bytes", number)
             if 0 in line:
                 raise Unreadable("there is a NUL byte, which text does not have; check the file or --encoding", number)
             text = line.decode("ascii") if line.isascii() else decoder.decode(line, number)

@@ -2,17 +2,10 @@
 
 from dataclasses import dataclass, fields
 
+from arcstream.readers.formats import TABLE_OF_FORMATS
 from arcstream_schemas.events import GraphClass
 
-FORMATS = {
-    "jsonl": "JSON Lines",
-    "json": "JSON",
-    "edges": "an edge list",
-    "adjacency": "an adjacency list",
-    "matrix": "a matrix",
-    "graph6": "graph6",
-    "paf": "PAF",
-}
+FORMATS = {name: row.title for name, row in TABLE_OF_FORMATS.items()}
 
 SPACES = " "
 DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "space": SPACES}
@@ -35,8 +28,21 @@ class ReadOptions:
     comments: bool | None = None
     max_weight: float | None = None
     repair: bool = False
+    columns: tuple[str, ...] | None = None
+    """Each is a column's name in the header, or its number counted from 1."""
+    sheet: str | None = None
+    missing: str | None = None
+    """What NA and its like mean: "no-edge", or "keep" for a name like any other and an edge with no weight."""
+    totals: bool | None = None
+    touching: bool | None = None
+    dates: str | None = None
+    """Either "day-first" or "month-first"."""
     sweep: str | None = None
     """The caller will try thresholds itself, on weights that are "similarities" or "distances". It is not a flag."""
+
+    @property
+    def has_threshold(self) -> bool:
+        return (self.min_weight, self.max_weight, self.sweep) != (None, None, None)
 
     def flags(self) -> list[str]:
         """The words of a command line that read a file in the same way: `--class` and `--repair` included."""
@@ -58,6 +64,8 @@ class ReadOptions:
 def _as_typed(option: str, value: object) -> str:
     if option == "delimiter":
         return next((name for name, mark in DELIMITERS.items() if mark == value), str(value))
+    if isinstance(value, tuple | list):
+        return ",".join(value)
     return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 

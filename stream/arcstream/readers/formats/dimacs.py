@@ -1,0 +1,44 @@
+"""DIMACS and PACE: a line such as `p edge 6 5`, then the edges between the vertices 1 to 6."""
+
+import re
+
+from arcstream.readers.content import Content
+from arcstream.readers.graph import FileGraph, natural
+from arcstream.readers.options import Unreadable
+from arcstream.readers.tables.weights import Weights
+from arcstream.words import count, quoted
+
+_OPENING = re.compile(r"(?:c(?:[ \t].*)?\n\s*)*+p[ \t]+[a-z]\w*(?:[ \t]+\d+){2,4}[ \t]*$", re.MULTILINE)
+_NOT_GRAPHS = ("cnf", "wcnf", "sat", "hs")
+_ABOUT_VERTICES = ("n", "v", "d", "x")
+
+
+def claim(content: Content) -> bool:
+    return bool(_OPENING.match(content.opening))
+
+
+def read(content: Content) -> list[FileGraph]:
+    options = content.options
+    rows = [*content.words("c")]
+    line, problem = rows[0] if rows else (1, [])
+    if problem[:1] != ["p"] or len(problem) < 4 or problem[1] in _NOT_GRAPHS:
+        raise Unreadable(f'{quoted(" ".join(problem))} does not declare a graph, as "p edge 6 5" does', line)
+    counts = [natural(word, line) for word in problem[2:]]
+    # PACE's `p ocr` counts the two sides of a bipartite graph apart.
+    size, due = (counts[0] + counts[1], counts[2]) if problem[1] == "ocr" and counts[2:] else counts[:2]
+    edges = [(at, words[words[0] in ("e", "a") :]) for at, words in rows[1:] if words[0] not in _ABOUT_VERTICES]
+    graph, weights = FileGraph(), Weights.of_program(options)
+    graph.declare(size, 1, len(edges), line)
+    for at, words in edges:
+        if len(words) < 2:
+            raise Unreadable("this is not an edge; the file may be cut short", at)
+        one, other = (graph.numbered(word, 1, at) for word in words[:2])
+        if options.has_threshold:
+            weights.link(graph, one, other, "".join(words[2:3]), at)
+        else:
+            graph.join(one, other)
+    # Some files list each edge twice and count it once, and others the reverse.
+    if due not in (len(edges), 2 * len(edges), len({frozenset(words[:2]) for _, words in edges})):
+        raise Unreadable(f"it declares {count(due, 'edge')} and has {len(edges):,}; it may be cut short", line)
+    graph.notes += weights.notes()
+    return [graph]

@@ -1,0 +1,16 @@
+"""Updates as JSON Lines. A bad line is still claimed: it gets its verdict, and the stream goes on."""
+
+from collections.abc import Iterator
+
+from arcstream.readers.content import Content
+from arcstream.readers.json_text import OBJECT
+from arcstream.readers.updates import Batch, read_json_lines
+
+
+def claim(content: Content) -> bool:
+    lines = content.first_lines
+    return content.suffix in (".jsonl", ".ndjson") or any(map(OBJECT.match, lines)) or content.opening.startswith("{'")
+
+
+def read(content: Content) -> Iterator[Batch]:
+    return read_json_lines(content.chunks())

@@ -1,0 +1,46 @@
+"""networkx's multiline adjacency list: a vertex and its degree, then a line for each of its neighbours."""
+
+from arcstream.readers.graph import FileGraph, is_natural
+from arcstream.readers.options import Unreadable
+from arcstream.readers.tables.heading import Claim, Fit, Page
+from arcstream.readers.tables.table import Row, Table
+from arcstream.readers.tables.weights import Weights
+
+
+def claim(page: Page) -> Claim | None:
+    table = page.table
+    if not (table.is_by_networkx or table.edge_data) or _lists(table) is None:
+        return None
+    return Claim(Fit.SHOWN, "a multiline adjacency list (--format multiline)")
+
+
+def read(page: Page) -> list[FileGraph]:
+    lists = _lists(page.table)
+    if lists is None:
+        raise Unreadable("this is not each vertex and its degree above that many neighbours; it may be cut short")
+    graph, weights = FileGraph(), Weights.of_program(page.options)
+    for head, neighbours in lists:
+        one = graph.vertex(head.cells[0], head.line)
+        for line, (name,) in neighbours:
+            if page.options.has_threshold:
+                weights.link(graph, one, graph.vertex(name, line), page.table.edge_data.get(line, ""), line)
+            else:
+                graph.join(one, graph.vertex(name, line))
+    graph.notes += weights.notes()
+    return [graph]
+
+
+def _lists(table: Table) -> list[tuple[Row, list[Row]]] | None:
+    lists, rows, at = [], table.rows, 0
+    while at < len(rows):
+        head = rows[at]
+        if len(head.cells) != 2 or not is_natural(head.cells[1]) or head.line in table.edge_data:
+            return None
+        neighbours = rows[at + 1 : at + 1 + int(head.cells[1])]
+        if len(neighbours) < int(head.cells[1]) or any(len(row.cells) != 1 for row in neighbours):
+            return None
+        if table.is_by_networkx and any(row.line not in table.edge_data for row in neighbours):
+            return None
+        lists.append((head, neighbours))
+        at += 1 + len(neighbours)
+    return lists

@@ -1,0 +1,51 @@
+"""JSON that holds a graph or a table, and how it differs from JSON that holds updates."""
+
+import json
+import re
+from typing import Any
+
+from arcstream.readers.content import Content
+from arcstream.readers.options import Unreadable
+from arcstream.words import quoted
+
+OBJECT = re.compile(r'\{\s*("|\}\s*$)')
+ARRAY = re.compile(r"\[\s*([\[{]|\]\s*$|$)")
+
+_UPDATE = re.compile(r'"op"\s*:\s*"|"vertex"\s*:\s*["\d]')
+_SPACE = re.compile(r"\s*")
+
+
+def has_update(text: str) -> bool:
+    return bool(_UPDATE.search(text))
+
+
+def load(content: Content) -> list[Any]:
+    """The values that follow one another in the file: usually one."""
+    text, values, at = content.text().strip(), [], 0
+    decoder = json.JSONDecoder(object_pairs_hook=_without_repeats)
+    while at < len(text):
+        try:
+            value, at = decoder.raw_decode(text, at)
+        except json.JSONDecodeError as error:
+            raise Unreadable(f"this is not valid JSON ({error.msg.removesuffix(' at')})", error.lineno) from None
+        except ValueError:
+            raise Unreadable("a number in this JSON has too many digits") from None
+        values.append(value)
+        at = _SPACE.match(text, at).end()  # type: ignore[union-attr]
+    return values
+
+
+def as_name(value: object) -> str:
+    """A value as a cell. A list is a tuple of Python's, which networkx allows for a node, and is spelt as one."""
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    return "" if value is None else str(tuple(value) if isinstance(value, list) else value).strip()
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in found:
+            raise Unreadable(f"an object has the key {quoted(key)} twice, and one of the two would be lost")
+        found[key] = value
+    return found

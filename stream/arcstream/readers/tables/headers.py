@@ -1,0 +1,97 @@
+"""The column names that people and their programs give to edge lists, adjacency lists and intervals."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+_THING = "(node|vertex|id|name|label|item|read|gene|protein)"
+_FIRST = re.compile(
+    rf"{_THING}?(source|src|from|start|origin|query|tail|parent|ego|u){_THING}*|{_THING}+[1aix]|([vnx]|var)1|level0"
+)
+_SECOND = re.compile(
+    rf"{_THING}?(target|tgt|dst|dest|destination|to|end|subject|head|child|alter|neighbou?r|v){_THING}*"
+    rf"|{_THING}+[2bjy]|([vnx]|var)2|level1"
+)
+_THIRD = re.compile(rf"({_THING}+|[vnx]|var)3")
+_HEAD = re.compile(f"{_THING}+")
+_NEIGHBOURS = re.compile(r"neighbou?r(s|\d+)|adjacent(to)?|adjacency|overlaps")
+_WEIGHT = re.compile(r"(edge)?(weights?|w|similarity|sim|score|strength|value|overlap)")
+_TALLY = re.compile(r"freq|frequency|cor|corr|correlation")
+_DISTANCE = re.compile(r"dist|distance|dissimilarity")
+_WHEN = "(time|date|datetime|day|month|year|hour|pos|position|coord|at|on)?"
+_START = re.compile(rf"(chrom|shift|tx|seq)?{_WHEN}(start(s|ed)?|begins?|from|open(s|ed)?|(check|clock|time)in){_WHEN}")
+_END = re.compile(
+    rf"(chrom|shift|tx|seq)?{_WHEN}(end(s|ed)?|stop|finish(ed)?|to|until|close[sd]?|(check|clock|time)out){_WHEN}"
+)
+_GROUP = re.compile(r"chr|chrom|chromosome|seqnames?|seqid|contig|scaffold")
+_BOOKKEEPING = re.compile(r"(edge)?(id|key|index|no|nr|number|row)?|directed|type|unnamed\d+")
+_LONGEST_NAME = 40
+
+
+class Columns(NamedTuple):
+    """Where a header puts things."""
+
+    first: int
+    second: int
+    weight: int | None
+    lists_neighbours: bool = False
+
+
+def columns(cells: Sequence[str]) -> Columns | None:
+    """What the cells mean as a header, whatever their letter case, spaces and units; None if they are not known."""
+    names = [*map(plain, cells)]
+    first, second = _find(_HEAD, names), _find(_NEIGHBOURS, names)
+    if first is not None and second is not None:
+        return Columns(first, second, None, lists_neighbours=True)
+    first, second = _find(_FIRST, names), _find(_SECOND, names)
+    if first is None:
+        first = _find(_HEAD, names)
+    if first is None or second is None:
+        return None
+    # V1, V2, V3 and so on only number the columns.
+    is_series = names[second].endswith("2") and _find(_THIRD, names) is not None
+    return None if is_series else Columns(first, second, weight_column(cells))
+
+
+def span(cells: Sequence[str]) -> tuple[list[int], list[int]] | None:
+    """The columns that are headed as an interval's start, and those as its end. A date and a time make two each."""
+    names = [*map(plain, cells)]
+    starts, ends = ([at for at, name in enumerate(names) if pattern.fullmatch(name)] for pattern in (_START, _END))
+    return (starts, ends) if starts and ends else None
+
+
+def weight_column(cells: Sequence[str]) -> int | None:
+    names = [*map(plain, cells)]
+    at = _find(_WEIGHT, names)
+    return _find(_TALLY, names) if at is None else at
+
+
+def group_column(cells: Sequence[str]) -> int | None:
+    """The column that says on which of several lines an interval lies."""
+    return _find(_GROUP, [*map(plain, cells)])
+
+
+def holds_neighbours(cell: str) -> bool:
+    """Whether a column of an adjacency list, so headed, has neighbours and not remarks."""
+    return not cell or bool(_NEIGHBOURS.fullmatch(plain(cell)))
+
+
+def is_weight(cell: str) -> bool:
+    return weight_column([cell]) is not None
+
+
+def is_distance(cell: str) -> bool:
+    return bool(_DISTANCE.fullmatch(plain(cell)))
+
+
+def is_bookkeeping(cell: str) -> bool:
+    """Whether a column, so headed, only numbers or classes the rows."""
+    return bool(_BOOKKEEPING.fullmatch(plain(cell)))
+
+
+def plain(cell: str) -> str:
+    return re.sub(r"\(.*\)|\[.*\]|[\W_]", "", cell[:_LONGEST_NAME]).lower()
+
+
+def _find(pattern: re.Pattern[str], names: list[str]) -> int | None:
+    return next((at for at, name in enumerate(names) if pattern.fullmatch(name)), None)

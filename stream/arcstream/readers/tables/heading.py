@@ -1,0 +1,249 @@
+"""Where a table's title and header end, and how a format says that the table is its own.
+
+Every guess here rests on evidence in the rows. Where two readings remain, the message names the option that settles it.
+"""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import cached_property
+from itertools import chain, pairwise
+from typing import NamedTuple
+
+from arcstream.readers.graph import FileGraph, is_natural
+from arcstream.readers.options import ReadOptions, Unreadable
+from arcstream.readers.tables import headers
+from arcstream.readers.tables.cells import is_number, is_numbering, is_truth
+from arcstream.readers.tables.table import Row, Table
+from arcstream.readers.tables.times import are_times
+from arcstream.words import count, listing, quoted
+
+MOST_TITLE_ROWS = 20
+
+_WORDS = re.compile(r"[^\W\d]{3}|[^\W\d\x00-\u2fff]{2}")
+_LETTER_PAIRS = {("a", "b"), ("x", "y"), ("i", "j"), ("p1", "p2"), ("c1", "c2")}
+
+
+class Fit(IntEnum):
+    FAINT = 1
+    """Worth a mention in a refusal."""
+    DOUBTFUL = 2
+    """Never taken unasked, but it stands in the way of a format that is no more than WHOLE."""
+    WHOLE = 3
+    """The format accounts for every cell."""
+    SHOWN = 4
+    """As WHOLE, and the file shows it: by its header, its labels, or a structure that chance would not give."""
+
+
+class Claim(NamedTuple):
+    fit: Fit
+    reading: str
+    """What the file would be, and in brackets the option that says so."""
+    row: Row | None = None
+    """One that raises the doubt."""
+
+
+@dataclass(frozen=True)
+class Page:
+    """A table as its formats are shown it. A format with a heading of its own reads `table`, and others `body`."""
+
+    table: Table
+    options: ReadOptions
+    suffix: str
+    title: list[Row]
+    header: Row | None
+    body: Table
+    doubt: Unreadable | None = None
+    """Set if the first row of `body` may not be data."""
+
+    @cached_property
+    def known(self) -> headers.Columns | None:
+        return headers.columns(self.header.cells) if self.header else None
+
+    def heading(self, at: int) -> str:
+        return self.header.cells[at] if self.header and at < len(self.header.cells) else ""
+
+    def cite(self, *columns: int) -> str:
+        """Columns as a sentence names them."""
+        return listing([quoted(self.heading(at)) if self.heading(at) else self.body.place(at) for at in columns])
+
+    def cite_unused(self, *used: int | None) -> str:
+        """The end of a sentence on the columns that were used. An index without a heading needs no mention."""
+        unused = [at for at in range(self.body.width) if at not in used and (at or self.heading(0) or not self.header)]
+        return f", leaving out the column{'s' * (len(unused) > 1)} {self.cite(*unused)}" if unused else ""
+
+    def as_option(self, *columns: int) -> str:
+        """Columns as --columns takes them, in a form that needs no quotes in a shell."""
+        names = [self.heading(at) for at in columns]
+        if all(re.fullmatch(r"[A-Za-z][\w.]{0,30}", name) for name in names) and len(set(names)) == len(names):
+            return f"--columns {','.join(names)}"
+        return f"--columns {','.join(str(self.body.place(at)) for at in columns)}"
+
+    def chosen(self) -> list[int]:
+        """The columns that --columns names."""
+        places = {str(self.body.place(at)): at for at in range(self.body.width)}
+        found = [
+            places.get(name) if is_natural(name) else _at(name, self.header) for name in self.options.columns or ()
+        ]
+        for name, at in zip(self.options.columns or (), found, strict=True):
+            if at is None:
+                there = f"; there are {listing([*map(quoted, self.header.cells)])}" if self.header else ""
+                raise Unreadable(f"--columns names {quoted(name)}, but no column that holds anything is that{there}")
+        if len(set(found)) < len(found):
+            raise Unreadable("--columns names one column twice")
+        return [at for at in found if at is not None]
+
+    def begin(self) -> FileGraph:
+        """An empty graph for the rows of `body`, with notes on what stood above them."""
+        if self.doubt:
+            raise self.doubt
+        graph = FileGraph()
+        graph.notes += skip_title(self.title, self.body)
+        if header := self.header:
+            is_plain = self.known and all(len(cell) > 1 and cell.isalpha() for cell in header.cells[:2])
+            if not (is_plain or headers.span(header.cells) or self.options.columns):
+                graph.notes.append(f"Took line {header.line} for a header: {self.table.text(header)}.")
+        return graph
+
+
+def page_of(table: Table, options: ReadOptions, suffix: str) -> Page:
+    rows = table.rows
+    if options.header is False or (not options.header and (table.is_by_networkx or rows[0].line in table.edge_data)):
+        return Page(table, options, suffix, [], None, table)
+    uses = Counter(chain.from_iterable(row.cells for row in rows))
+    finders = _chosen_header, _named_header, _numbering_header, _unnamed_header
+    at = next((at for find in finders if (at := find(table, uses, options)) is not None), None)
+    if at is None:
+        return Page(table, options, suffix, [], None, table, _doubt_about_top(table, uses))
+    # Files that were joined end to end repeat their header. Numbers may also be a row like any other.
+    is_data = all(map(is_number, rows[at].cells))
+    below = [row for row in rows[at + 1 :] if is_data or row.cells != rows[at].cells]
+    headed = table.with_rows([_aligned(rows[at], table.with_rows(below)), *below]).without_spacers()
+    return Page(table, options, suffix, rows[:at], headed.rows[0], headed.with_rows(headed.rows[1:]))
+
+
+def skip_title(title: list[Row], body: Table) -> list[str]:
+    """The note for the rows above a header, which must not be data."""
+    if not title:
+        return []
+    names = set(chain.from_iterable(row.cells for row in body.rows)) - {""}
+    for row in title:
+        if row.cells[0] in names:
+            raise Unreadable(f"{body.text(row)} looks like data, but it stands above the header", row.line)
+    return [f"Skipped {count(len(title), 'row')} above the header, from {body.text(title[0])}."]
+
+
+def _at(name: str, header: Row | None) -> int | None:
+    cells = header.cells if header else ()
+    folded = [cell.casefold() for cell in cells]
+    return cells.index(name) if name in cells else folded.index(name.casefold()) if name.casefold() in folded else None
+
+
+def _aligned(header: Row, body: Table) -> Row:
+    """R's write.table puts nothing above the row names, not even an empty cell."""
+    if not body.rows or any(len(row.cells) != len(header.cells) + 1 for row in body.rows):
+        return header
+    heads, second = body.column(0), body.column(1)
+    # Between numbers, the cell too many may instead be a weight without a heading, or with a decimal comma.
+    is_headed_in_full = body.delimiter != "," and is_numbering(heads) and headers.is_weight(header.cells[-1])
+    is_set_off = body.quotes_heads or is_headed_in_full or not any(map(is_number, second))
+    are_row_numbers = all(map(is_natural, heads)) and is_set_off
+    return Row(header.line, ("", *header.cells)) if are_row_numbers and len(set(heads)) == len(heads) else header
+
+
+def _chosen_header(table: Table, uses: Counter[str], options: ReadOptions) -> int | None:
+    """The row that has the names in --columns."""
+    names = [name for name in options.columns or () if not is_natural(name)]
+    rows = table.rows[:MOST_TITLE_ROWS] if names else []
+    return next((at for at, row in enumerate(rows) if all(_at(name, row) is not None for name in names)), None)
+
+
+def _named_header(table: Table, uses: Counter[str], options: ReadOptions) -> int | None:
+    """The first row of known column names, unless they are also the names of vertices."""
+    rows = table.rows
+    for at, row in enumerate(rows[:MOST_TITLE_ROWS]):
+        known, span = headers.columns(row.cells), headers.span(row.cells)
+        if ends := known[:2] if known else span and (span[0][0], span[1][0]):
+            names = [row.cells[end] for end in ends]
+            if at == len(rows) - 1 and len(names[0]) < 3:
+                continue
+            repeats = sum(other.cells == row.cells for other in rows)
+            is_apart = all(uses[name] == repeats for name in names) and not _named_alike(names, rows)
+            if is_apart or (known and known.weight is not None and len(row.cells[known.weight]) > 1):
+                return at
+    return None
+
+
+def _numbering_header(table: Table, uses: Counter[str], options: ReadOptions) -> int | None:
+    """What pandas and R write for columns without names: 0,1,2 or V1,V2,V3, or nothing above an index."""
+    top, *below = table.rows[:MOST_TITLE_ROWS]
+    names = [cell for cell in top.cells if cell]
+    if not below or len(top.cells) < 2:
+        return None
+    if not top.cells[0]:
+        return 0 if len(top.cells) > 2 and all(row.cells[0] and len(row.cells) > 1 for row in below) else None
+    if not is_numbering(names):
+        return None
+    if is_number(names[0]):
+        return 0 if names[0] == "0" and not any(is_number(cell) for row in below for cell in row.cells[:2]) else None
+    return 0 if all(uses[name] == 1 for name in names) and not _named_alike(names, table.rows) else None
+
+
+def _unnamed_header(table: Table, uses: Counter[str], options: ReadOptions) -> int | None:
+    """A header in the user's own words: names that occur nowhere else, above a column of values or on request."""
+    rows = table.rows
+    for at, (row, below) in enumerate(pairwise(rows[:MOST_TITLE_ROWS])):
+        if any(cell and uses[cell] > 1 for cell in row.cells):
+            break
+        if len(below.cells) - len(row.cells) not in (0, table.quotes_heads) or any(map(_is_datum, row.cells)):
+            continue
+        if len(row.cells) > 2 and any(map(_is_datum, below.cells[2:])):
+            return at
+        if len(row.cells) > 1 and any(are_times([cell]) for cell in below.cells):
+            return at
+        if len(row.cells) == 2 and all(is_number(cell) for later in rows[at + 1 :] for cell in later.cells):
+            return at
+    if options.header:
+        return next((at for at, row in enumerate(rows) if len(row.cells) > 1), None)
+    return None
+
+
+def _is_datum(cell: str) -> bool:
+    return is_number(cell) or is_truth(cell) or are_times([cell])
+
+
+def _named_alike(names: list[str], rows: list[Row]) -> bool:
+    """Whether other names have the same pattern, as read3 has with read1 and read2, and x with u and v."""
+
+    def pattern(name: str) -> str:
+        if name[-1:].isdigit() or name[-1:] == ")":
+            return re.sub(r"\d+", "0", name)
+        return re.sub(r"(?<![^\W_])[^\W\d]$", "a", name)
+
+    others = {pattern(cell) for row in rows[:MOST_TITLE_ROWS] for cell in row.cells[:4] if cell not in names}
+    patterns = {*map(pattern, names)}
+    return patterns <= others if others else len(patterns) == 1
+
+
+def _doubt_about_top(table: Table, uses: Counter[str]) -> Unreadable | None:
+    """A first row that shares no name with the rest is a component of its own, or it is not data at all."""
+    if len(table.rows) < 2:
+        return None
+    top, below = table.rows[:2]
+    names = [cell for cell in top.cells if not _is_datum(cell)]
+    if any(uses[name] > 1 for name in names if name):
+        return None
+    if not (any(map(_WORDS.search, names)) or "" in names or tuple(map(str.lower, names)) in _LETTER_PAIRS):
+        return None
+    if len(top.cells) == 1:
+        if below.line == top.line + 1 and " " not in top.cells[0]:
+            return None
+        return Unreadable(
+            f"{table.text(top)} may be a title or a vertex; put # before a title, or pass --no-header", top.line
+        )
+    if len(names) < len(top.cells) == len(below.cells) and any(map(_is_datum, below.cells[1:])):
+        return None
+    if _named_alike(names, table.rows):
+        return None
+    return Unreadable(f"{table.text(top)} may be a header or data; pass --header or --no-header", top.line)
