@@ -10,7 +10,7 @@ import networkx as nx
 import pytest
 
 from arcstream.core.alignment import edges_of
-from arcstream.core.recovery import recover_graph
+from arcstream.core.recovery import recover_held
 from arcstream.stores import open_store
 from tests.logs import CLAW, contents, insert, mixed, written
 
@@ -29,8 +29,8 @@ def run(call, tmp_path):
 
 def stored(path, name="g"):
     with closing(open_store(path)) as store:
-        graph = recover_graph(store, name)
-    return graph.limit, edges_of(graph)
+        held = recover_held(store, name)
+    return held.graph.limit, held.repairing is None, edges_of(held)
 
 
 def ops(done):

@@ -30,7 +30,7 @@ def aligned(before, after):
     apply([*align("g", {}, before)])
     graph = processor.graphs["g"].graph
     updates = apply([*align("g", before, after, DynamicGraph.restore(graph.export()))])
-    assert edges_of(graph) == after
+    assert edges_of(processor.graphs["g"]) == after
     return [(update.op, update.vertex) for update in updates]
 
 

@@ -20,6 +20,7 @@ from arcstream.diagnosis.sweep import sweep
 from arcstream.errors import InputError
 from arcstream.readers import read
 from arcstream.reports import diagnosis as report
+from arcstream.reports import quarantine
 from arcstream.reports import sweep as sweep_report
 from arcstream.reports.page import MAX_GRAPHS, Picture, write_page
 from arcstream.reports.progress import progress
@@ -93,7 +94,9 @@ def _diagnose(subject: _Subject, args: argparse.Namespace) -> None:
             )
         lines.append(report.as_line(diagnosis))
         if args.json:
-            write_json_lines([msgspec.json.encode(report.as_json(diagnosis))])
+            repairing = attempt.repairing()
+            live = {} if repairing is None else {"quarantine": quarantine.as_json(repairing)["quarantine"]}
+            write_json_lines([msgspec.json.encode(report.as_json(diagnosis) | live)])
         elif args.csv:
             write_bytes(as_csv(diagnosis.rest).encode())
         elif is_brief:
@@ -103,6 +106,8 @@ def _diagnose(subject: _Subject, args: argparse.Namespace) -> None:
                 say()
             for line in report.in_words(diagnosis, attempt.adjacency):
                 say(line)
+            if (repairing := attempt.repairing()) is not None:
+                say(quarantine.beside(repairing, diagnosis.blamed))
         if args.html:
             _keep(pictures, report.picture(diagnosis, attempt.adjacency))
     if is_brief and not args.json:

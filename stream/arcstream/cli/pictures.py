@@ -3,12 +3,18 @@
 import shlex
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from arcstream.cli.output import note
+from arcstream.core.layout import Layout
 from arcstream.errors import InputError
+from arcstream.reports import quarantine
 from arcstream.reports.summary import Result
 from arcstream_schemas.codec import decode_verdict
 from arcstream_schemas.events import Verdict
+
+if TYPE_CHECKING:
+    from arcstream.reports.page import Picture
 
 
 def require_page_path(path: str, *inputs: str | None, option: str = "--html") -> None:
@@ -43,23 +49,22 @@ class Gallery:
         self, path: str, title: str, results: Sequence[Result], notes: Sequence[str], source: Sequence[str] = ()
     ) -> None:
         """Where not all can be drawn, graphs that are outside their class come first."""
-        from arcstream.core.layout import Layout
-        from arcstream.reports.page import MAX_GRAPHS, Picture, Rejection, write_page
+        from arcstream.reports.page import MAX_GRAPHS, write_page
 
         drawn = results if len(results) <= MAX_GRAPHS else sorted(results, key=lambda result: not result.outside)
-        pictures = [
-            Picture(
-                Layout.of(result.name, result.graph),
-                rejections=[
-                    Rejection(verdict.vertex, verdict.witness.kind, verdict.witness.vertices, verdict.offset)
-                    for verdict in self._rejections.get(result.name, [])
-                    if verdict.witness is not None
-                ],
-                rejected=result.rejected,
-                outside=result.outside,
-            )
-            for result in drawn[:MAX_GRAPHS]
-        ]
+        pictures = [*map(self._picture, drawn[:MAX_GRAPHS])]
         lines = [result.line() for result in results] if len(results) > 1 else []
         write_page(path, title, pictures, source=source, notes=notes, lines=lines)
         note(f"wrote {path}")
+
+    def _picture(self, result: Result) -> "Picture":
+        from arcstream.reports.page import Picture, Rejection
+
+        if result.repairing is not None:
+            return quarantine.picture(result.name, result.repairing)
+        rejections = [
+            Rejection(verdict.vertex, verdict.witness.kind, verdict.witness.vertices, verdict.offset)
+            for verdict in self._rejections.get(result.name, [])
+            if verdict.witness is not None
+        ]
+        return Picture(Layout.of(result.name, result.graph), rejections, result.rejected, outside=result.outside)

@@ -15,7 +15,7 @@ from arcstream.core.processor import Output, Processor
 from arcstream.errors import InputError
 from arcstream.readers import Input
 from arcstream.reports.progress import progress
-from arcstream.reports.summary import Summary
+from arcstream.reports.summary import Result, Summary
 from arcstream.stores import is_kafka
 from arcstream.stores.sqlite.store import EmbeddedStore
 from arcstream_schemas.codec import to_json
@@ -38,10 +38,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--html", metavar="FILE", help="also draw the graphs and their witnesses on one page")
     parser.add_argument(
         "--fail-on",
-        choices=["rejected", "invalid"],
+        choices=["rejected", "invalid", "quarantined"],
         action="append",
         default=[],
-        help="exit with 1 if any verdict is this; give it twice for both",
+        help="exit with 1 if any verdict is this, or any vertex ends in quarantine; it may be repeated",
     )
 
 
@@ -59,13 +59,19 @@ def main(args: argparse.Namespace) -> int:
         else:
             store = stack.enter_context(closing(EmbeddedStore(Path(args.store), create=True)))
             (run.in_line_with if args.sync else run.into)(store)
-    failing = {"rejected": run.summary.rejected, "invalid": run.summary.invalid}
+    # An update that is accepted may put another vertex out, so a quarantine need not come with any rejection.
+    failing = {
+        "rejected": run.summary.rejected + run.quarantined,
+        "invalid": run.summary.invalid,
+        "quarantined": run.quarantined,
+    }
     return int(any(failing[kind] for kind in args.fail_on))
 
 
 class _Run:
     def __init__(self, source: Input, args: argparse.Namespace) -> None:
         self.summary = Summary()
+        self.quarantined = 0
         self._gallery = Gallery()
         self._source = source
         self._args = args
@@ -121,6 +127,8 @@ class _Run:
     def _report(self, processor: Processor, whole: Sequence[str], remarks: Sequence[str] = ()) -> None:
         """`whole` names the graphs that the file gave whole, if the processor holds just those."""
         source, args = self._source, self._args
+        results = self.summary.results(processor, whole)
+        self.quarantined = sum(result.rejected for result in results if result.repairing is not None)
         for line in source.notes:
             note(line)
         if args.json:
@@ -130,17 +138,17 @@ class _Run:
             say(source.account())
             for line in self.summary.lines(processor, whole):
                 say(line)
-            for paragraph in filter(None, [self._hint(processor), remarks]):
+            for paragraph in filter(None, [self._hint(results), remarks]):
                 for line in "", *paragraph:
                     say(line)
         if args.html:
             origin = provenance(source.account(), source.options.flags())
             notes = [*source.notes, " ".join(remarks)] if remarks else source.notes
-            self._gallery.write(args.html, source.name, self.summary.results(processor, whole), notes, origin)
+            self._gallery.write(args.html, source.name, results, notes, origin)
 
-    def _hint(self, processor: Processor) -> list[str]:
-        outsides = (result.outside for result in self.summary.results(processor))
-        if not any(each and each.how == "updates" and each.out >= _REJECTIONS_WORTH_A_HINT for each in outsides):
+    def _hint(self, results: Sequence[Result]) -> list[str]:
+        tolls = (result.outside.out for result in results if result.outside and result.repairing is None)
+        if max(tolls, default=0) < _REJECTIONS_WORTH_A_HINT:
             return []
         options = replace(self._source.options, repair=False)
         return [

@@ -1,19 +1,20 @@
-"""`arcstream show`: a graph's class, order and arcs, rebuilt from the nearest snapshot."""
+"""`arcstream show`: a graph's class, order, arcs and quarantine, rebuilt from the nearest snapshot."""
 
 import argparse
+from collections import Counter
 
 from arcstream.cli.options import add_store, graph_name, natural, store_from
 from arcstream.cli.output import say, write_bytes, write_json_lines
 from arcstream.cli.pictures import Gallery, require_page_path
 from arcstream.core.layout import Layout
-from arcstream.core.recovery import decided_updates, recorded_verdict, recover_graph
+from arcstream.core.recovery import decided_updates, recorded_verdict, recover_held
+from arcstream.core.snapshots import HeldGraph
 from arcstream.core.store import Store
 from arcstream.errors import InputError
-from arcstream.reports.standing import Outside
-from arcstream.reports.summary import Result, describe_graph
+from arcstream.reports import quarantine
+from arcstream.reports.summary import Result
 from arcstream.reports.writers import as_csv, as_json
 from arcstream.words import count, explain
-from arcstream_engine import DynamicGraph
 from arcstream_schemas.codec import encode
 from arcstream_schemas.routing import partition_for
 from arcstream_schemas.updates import quote
@@ -37,22 +38,29 @@ def main(args: argparse.Namespace) -> int:
     if args.html:
         require_page_path(args.html, args.store)
     with store_from(args) as store:
-        graph = recover_graph(store, args.graph, args.at)
-        if graph is None:
+        held = recover_held(store, args.graph, args.at)
+        if held is None:
             when = "" if args.at is None else f" at offset {args.at}"
             raise InputError(f"the store has no graph {quote(args.graph)}{when}; `arcstream dump verdicts` shows names")
         if args.html:
-            _draw(store, graph, args)
-    layout = Layout.of(args.graph, graph)
+            _draw(store, held, args)
+    layout, repairing = Layout.of(args.graph, held.graph), held.repairing
     if args.json:
-        write_json_lines([encode(as_json(layout), "json")])
+        write_json_lines(
+            [encode(as_json(layout) | ({} if repairing is None else quarantine.as_json(repairing)), "json")]
+        )
     elif args.csv:
         write_bytes(as_csv(layout).encode())
     else:
-        say(f"{_title(args)}: {describe_graph(graph)}; {count(layout.edges, 'edge')}")
+        *answer, kept = Result.of(_title(args), held, 0, 0, None, False).heading()
+        for line in *answer, f"{kept}; {count(layout.edges, 'edge')}":
+            say(line)
         if layout.obstruction is not None:
             outside, kind, vertices = layout.obstruction
             say(f"Not {outside} ({kind}): {explain(kind, vertices)}")
+        if repairing is not None and repairing.quarantine_size:
+            for line in "", *quarantine.in_words(repairing):
+                say(line)
         if not args.html:
             _print_arcs(layout)
     return 0
@@ -72,18 +80,17 @@ def _print_arcs(layout: Layout) -> None:
         say(f"{arc.start:>{width}}  {arc.end:>{width}}  {arc.vertex}")
 
 
-def _draw(store: Store, graph: DynamicGraph, args: argparse.Namespace) -> None:
-    """The page has the rejections since the graph was last dropped."""
+def _draw(store: Store, held: HeldGraph, args: argparse.Namespace) -> None:
+    """The page has the quarantine, or else the rejections since the graph was last dropped."""
     partition = partition_for(args.graph.encode(), store.partitions)
-    gallery, rejected, changes = Gallery(), 0, 0
-    for records, values in decided_updates(store, partition, at=args.at):
+    gallery, ops = Gallery(), Counter[str | None]()
+    for records, values in decided_updates(store, partition, at=args.at) if held.repairing is None else ():
         for record, value in zip(records, values, strict=True):
             verdict = recorded_verdict(value, partition, record.offset)
             if verdict.graph == args.graph and verdict.verdict == "rejected":
                 gallery.add([value])
-                rejected += 1
-                changes += verdict.op != "check"
+                ops[verdict.op] += 1
             elif verdict.graph == args.graph and (verdict.op, verdict.verdict) == ("drop", "accepted"):
-                gallery, rejected, changes = Gallery(), 0, 0
-    outside = Outside(graph.limit, changes, "updates") if changes else None
-    gallery.write(args.html, _title(args), [Result(args.graph, graph, rejected, outside)], [])
+                gallery, ops = Gallery(), Counter()
+    result = Result.of(args.graph, held, ops.total() - ops["check"], ops["check"], None, False)
+    gallery.write(args.html, _title(args), [result], [])

@@ -64,9 +64,10 @@ class StoredRun:
         astray = []
         for attempt in gather(entries, None, self._source.name)[0]:
             held, wanted = self.processor.graphs.get(attempt.name), attempt.adjacency
-            stored = {} if held is None else edges_of(held.graph)
+            stored = {} if held is None else edges_of(held)
             is_part = all(v in wanted and near == {u for u in wanted[v] if u in stored} for v, near in stored.items())
-            if not is_part or len(stored) + summary.kept_out(attempt.name) != len(wanted):
+            rejected = summary.kept_out(attempt.name) if held is None or held.repairing is None else 0
+            if not is_part or len(stored) + rejected != len(wanted):
                 astray.append(attempt.name)
         return astray
 

@@ -5,6 +5,8 @@
 3. What still differs is mended by the fewest updates.
 4. Each vertex that the file leaves rejected is sent, unless the log has that claim already. That puts it on record.
 
+A repairing graph holds all claims, so those are what is mended, and a `check` finishes any repair that is left over.
+
 Each step looks at the store as it is. So after a crash the same command finishes the work, and then it adds nothing.
 """
 
@@ -18,11 +20,12 @@ from arcstream.core.processor import Output, Processor
 from arcstream.core.snapshots import HeldGraph
 from arcstream.diagnosis.attempt import Adjacency, Attempt
 from arcstream.readers import Input
+from arcstream.reports.quarantine import waiting
 from arcstream.stores.sqlite.store import EmbeddedStore
 from arcstream.words import count
 from arcstream_engine import DynamicGraph
 from arcstream_schemas.codec import encode
-from arcstream_schemas.events import Create, Drop, Insert, Replace, Update
+from arcstream_schemas.events import Check, Create, Drop, Insert, Replace, Update
 from arcstream_schemas.records import Entry
 from arcstream_schemas.updates import Invalid, read_update
 
@@ -60,8 +63,8 @@ class Sync:
     def apply(self) -> Iterator[Output]:
         """Steps 2 to 4."""
         yield from self._send(self._tails())
-        rejecting = [name for name in self._entries if name.encode() in self._rejecting and name in self.alone.graphs]
-        claims = {name: _claims(name, self._entries[name]) for name in rejecting}
+        rejecting = (name for name, held in self.alone.graphs.items() if held.repairing is None)
+        claims = {name: _claims(name, self._entries[name]) for name in rejecting if name.encode() in self._rejecting}
         yield from self._send(
             [_entry(each) for name in self._entries for each in self._mending(name, claims.get(name))]
         )
@@ -71,6 +74,9 @@ class Sync:
                 logged[name].append(entry)
         unsent = (each for name in claims for each in self._unsent(name, claims[name], _claims(name, logged[name])))
         yield from self._send([*map(_entry, unsent)])
+        for name, held in [*self.processor.graphs.items()]:
+            if name in self._entries and held.repairing is not None and waiting(held.repairing):
+                yield from self._send([_entry(Check(held.graph.limit, graph=name))])
 
     def account(self) -> str:
         path = self._store.path
@@ -112,10 +118,11 @@ class Sync:
         anew: list[Update] = [] if stored is None else [Drop(graph=name)]
         if wanted is None:
             return anew
-        after, rules = edges_of(wanted.graph), _rules(name, wanted)
+        after, rules = edges_of(wanted), _rules(name, wanted)
         updates = anew + [rules] * (rules != Create(graph=name) or not after) + [*align(name, {}, after)]
         if stored is not None and _rules(name, stored) == rules:
-            updates = min([*align(name, edges_of(stored.graph), after, _copy(stored.graph))], updates, key=len)
+            trial = _copy(stored.graph) if stored.repairing is None else None
+            updates = min([*align(name, edges_of(stored), after, trial)], updates, key=len)
         if claims is not None and wanted.ignore_unknown:
             for update in updates:  # Overlaps with rejected vertices stay on record, for `diagnose --store`.
                 if isinstance(update, (Insert, Replace)):
@@ -137,7 +144,12 @@ class Sync:
 
 
 def _rules(name: str, held: HeldGraph) -> Create:
-    return Create(held.graph.limit, "ignore" if held.ignore_unknown else "refuse", graph=name)
+    return Create(
+        held.graph.limit,
+        "ignore" if held.ignore_unknown else "refuse",
+        "reject" if held.repairing is None else "repair",
+        graph=name,
+    )
 
 
 def _entry(update: Update) -> Entry:

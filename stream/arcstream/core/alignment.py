@@ -11,14 +11,18 @@ from collections import deque
 from collections.abc import Iterator, Mapping, Set
 
 from arcstream.core.cover import least_cover
+from arcstream.core.snapshots import HeldGraph
 from arcstream_engine import DynamicGraph
 from arcstream_schemas.events import AddEdge, Insert, Remove, RemoveEdge, Replace, Update
 
 Edges = Mapping[str, Set[str]]
 
 
-def edges_of(graph: DynamicGraph) -> dict[str, set[str]]:
-    return {str(vertex): {*map(str, graph.neighbors(vertex))} for vertex in graph}
+def edges_of(held: HeldGraph) -> dict[str, set[str]]:
+    """All that a graph holds, its quarantine included."""
+    graph = held.graph if held.repairing is None else held.repairing
+    vertices = [*graph, *(() if held.repairing is None else held.repairing.quarantine)]
+    return {str(vertex): {*map(str, graph.neighbors(vertex))} for vertex in vertices}
 
 
 def align(name: str, before: Edges, after: Edges, trial: DynamicGraph | None = None) -> Iterator[Update]:

@@ -2,8 +2,13 @@
 
 from collections.abc import Iterable
 
+from msgspec import UNSET
+
 from arcstream.core.processor import Processor
+from arcstream.core.snapshots import HeldGraph
+from arcstream.core.sources import Sources
 from arcstream.errors import InputError
+from arcstream.repair.graph import RepairingGraph
 from arcstream.words import count, listing, quoted
 from arcstream_schemas.events import AddEdge, Check, Create, Drop, GraphClass, Insert, Remove, Replace, Update
 from arcstream_schemas.records import Entry
@@ -21,23 +26,36 @@ class Attempt:
         self.name = name
         self.adjacency: Adjacency = {}
         self.limit: GraphClass = "pca"
-        self._exists = self._refuses_unknown = False
+        self._exists = self._refuses_unknown = self._repairs = False
+        self._sources = Sources({})
         self._processor = Processor(snapshot_interval=0)
         self._backlog: list[Entry] = []
 
     def apply(self, update: Update, entry: Entry) -> bool:
         """Whether the update made sense. `entry` is its encoded form."""
+        source, sequence = update.source, update.sequence
+        if (
+            source is not UNSET
+            and sequence is not UNSET
+            and (error := self._sources.advance(self.name, source, sequence))
+        ):
+            return error.code == "duplicate"
         made_sense = self._apply(update)
         self._backlog.append(entry)
         if len(self._backlog) > _LEAST_BACKLOG + 2 * len(self.adjacency):
             self._catch_up()
         return made_sense
 
+    def repairing(self) -> RepairingGraph | None:
+        """What the stream itself has made of these updates, if the graph repairs."""
+        held = self._held() if self._repairs else None
+        return None if held is None else held.repairing
+
     def _apply(self, update: Update) -> bool:
         adjacency = self.adjacency
         if isinstance(update, Insert):
             # A second insert is a correction if the first was rejected, and otherwise a mistake.
-            if update.vertex in adjacency and self._is_accepted(update.vertex):
+            if update.vertex in adjacency and self._is_held(update.vertex):
                 return False
             return self._set_neighbours(update.vertex, update.neighbors)
         if isinstance(update, Check):
@@ -47,9 +65,12 @@ class Attempt:
                 return False
             self._exists, self.limit = True, update.graph_class
             self._refuses_unknown = update.unknown_neighbors == "refuse"
+            self._repairs = update.on_conflict == "repair"
         elif isinstance(update, Drop):
             self._exists, self.limit, self._refuses_unknown = False, "pca", False
             adjacency.clear()
+            if update.source is UNSET:
+                self._sources.forget(self.name)
         elif update.vertex not in adjacency:
             return False
         elif isinstance(update, Replace):
@@ -78,10 +99,14 @@ class Attempt:
         self._exists = True
         return True
 
-    def _is_accepted(self, vertex: str) -> bool:
+    def _is_held(self, vertex: str) -> bool:
+        if (held := self._held()) is None:
+            return False
+        return vertex in held.graph if held.repairing is None else held.repairing.is_claimed(vertex)
+
+    def _held(self) -> HeldGraph | None:
         self._catch_up()
-        held = self._processor.graphs.get(self.name)
-        return held is not None and vertex in held.graph
+        return self._processor.graphs.get(self.name)
 
     def _catch_up(self) -> None:
         """The real decisions are rarely needed, so they are made late: when asked for, or to keep the backlog small."""

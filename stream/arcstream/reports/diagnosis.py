@@ -42,7 +42,7 @@ def as_line(diagnosis: Diagnosis) -> Line:
     if outside is None:
         return Line.inside(rest.name, rest.graph_class, len(rest.arcs), rest.is_ring, rest.components)
     witness = next(iter(diagnosis.blamed.values()))
-    return Line.outside(rest.name, outside, witness.kind, witness.vertices, f"remove {listing([*diagnosis.blamed])}")
+    return Line.outside(rest.name, outside, witness, f"remove {listing([*diagnosis.blamed])}")
 
 
 def as_json(diagnosis: Diagnosis) -> dict[str, object]:

@@ -16,9 +16,9 @@ from arcstream.reports.witness_drawing import WitnessDrawing, draw_witness, neig
 
 MAX_GRAPHS = 12
 MAX_REJECTIONS = 1000
+MAX_CARDS = 120
 
 _MOST_LINES = 2000
-_MOST_CARDS = 120
 _MOST_SUSPECTS = 120
 _MOST_CHORDS = 10
 
@@ -47,6 +47,8 @@ class Picture:
     """In a diagnosis, the witnesses that prove the lower bound. `rejections` are then the vertices to blame."""
     outside: Outside | None = None
     """None if `layout` is all of the input."""
+    waiting: Sequence[str] = ()
+    """Vertices in quarantine that would fit."""
 
     @property
     def is_settled(self) -> bool:
@@ -125,7 +127,7 @@ def arcs_of(picture: Picture) -> ArcDrawing:
 
 def _section(picture: Picture) -> _Section:
     suspects = _suspects(picture)
-    drawn = {frozenset(rejection.vertices) for rejection in picture.rejections[:_MOST_CARDS]}
+    drawn = {frozenset(rejection.vertices) for rejection in picture.rejections[:MAX_CARDS]}
     disjoint = picture.disjoint or ()
     all_drawn = all(frozenset(witness.vertices) in drawn for witness in disjoint)
     why = picture.layout.obstruction
@@ -134,8 +136,8 @@ def _section(picture: Picture) -> _Section:
         arcs_of(picture) if picture.layout.arcs else None,
         suspects[:_MOST_SUSPECTS],
         len(suspects),
-        [Card.of(rejection.vertex or "check", rejection) for rejection in picture.rejections[:_MOST_CARDS]],
-        [] if all_drawn else [Card.of(f"{at}.", witness) for at, witness in enumerate(disjoint[:_MOST_CARDS], 1)],
+        [Card.of(rejection.vertex or "check", rejection) for rejection in picture.rejections[:MAX_CARDS]],
+        [] if all_drawn else [Card.of(f"{at}.", witness) for at, witness in enumerate(disjoint[:MAX_CARDS], 1)],
         why and Card.of(f"Not {words.CLASS_NAMES[why.outside]}", Rejection(None, why.kind, why.vertices)),
     )
 

@@ -7,25 +7,29 @@ from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 from arcstream.words import CLASS_NAMES, class_name, count, explain, figure
+from arcstream_schemas.events import Witness
 
 
 class Outside(NamedTuple):
-    """An input is not in the class `limit`, and `out` vertices or updates had to be kept from it."""
+    """An input could not be taken whole into the class `limit`: `out` vertices or updates were kept from it."""
 
     limit: str
     out: int
-    how: Literal["blamed", "quarantined", "rejected", "updates"]
-    """The first three are said of vertices. The last is for rejections in a stream, which may be corrected later."""
+    how: Literal["blamed", "rejected", "quarantined", "waiting", "updates"]
+    """With "waiting", each vertex in quarantine would fit, so the answer is open. "updates" is for rejections in a
+    stream, which later updates may have corrected."""
 
     @property
     def answer(self) -> str:
+        if self.how == "waiting":
+            return "not yet settled"
         return f"not {CLASS_NAMES[self.limit]}{' as sent' if self.how == 'updates' else ''}"
 
     @property
     def toll(self) -> str:
         if self.how == "updates":
             return f"{count(self.out, 'update')} rejected"
-        fate = {"blamed": "to blame", "quarantined": "in quarantine", "rejected": "rejected"}[self.how]
+        fate = {"blamed": "to blame", "rejected": "rejected"}.get(self.how, "in quarantine")
         return f"{count(self.out, 'vertex', 'vertices')} {fate}"
 
     @property
@@ -46,8 +50,9 @@ class Line(NamedTuple):
         return Line(name, class_name(graph_class), extent(vertices, is_ring, components), True)
 
     @staticmethod
-    def outside(name: str, outside: Outside, kind: str, vertices: Sequence[str], toll: str = "") -> "Line":
-        return Line(name, outside.answer, f"{toll or outside.toll}; {kind}: {explain(kind, vertices)}", False)
+    def outside(name: str, outside: Outside, witness: Witness | None, toll: str = "") -> "Line":
+        why = "" if witness is None else f"; {witness.kind}: {explain(witness.kind, witness.vertices)}"
+        return Line(name, outside.answer, (toll or outside.toll) + why, False)
 
     def __str__(self) -> str:
         return f"{self.name}: {self.answer}; {self.detail}"

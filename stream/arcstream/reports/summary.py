@@ -2,10 +2,14 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from heapq import nsmallest
 from typing import NamedTuple
 
 from arcstream.core.processor import Output, Processor
+from arcstream.core.snapshots import HeldGraph
+from arcstream.repair.graph import RepairingGraph
+from arcstream.reports import quarantine
 from arcstream.reports.standing import Line, Outside, extent, tally
 from arcstream.words import class_name, count, explain
 from arcstream_engine import DynamicGraph
@@ -14,14 +18,13 @@ from arcstream_schemas.events import Verdict, Witness
 
 _LISTED_GRAPHS = 50
 _LISTED_VERDICTS = 5
+_LISTED_CASES = 10
 
 
 @dataclass
 class _Rejections:
-    every: int = 0
-    changes: int = 0
-    """All but those of `check`, which keep nothing out."""
-    first: Witness | None = None
+    number: int = 0
+    first: list[Verdict] = field(default_factory=list)
 
 
 class Result(NamedTuple):
@@ -32,12 +35,29 @@ class Result(NamedTuple):
     rejected: int = 0
     outside: Outside | None = None
     witness: Witness | None = None
+    repairing: RepairingGraph | None = None
+
+    @staticmethod
+    def of(name: str, held: HeldGraph, changes: int, checks: int, witness: Witness | None, is_whole: bool) -> "Result":
+        """From the numbers of rejections. In a repairing graph they are past, and what counts is who is out now."""
+        if held.repairing is not None:
+            return Result(
+                name, held.graph, held.quarantine_size(), *quarantine.standing(held.repairing), held.repairing
+            )
+        outside = Outside(held.graph.limit, changes, "rejected" if is_whole else "updates") if changes else None
+        return Result(name, held.graph, changes + checks, outside, witness)
 
     def line(self) -> Line:
-        if self.outside is None or self.witness is None:
-            graph = self.graph
-            return Line.inside(self.name, graph.graph_class, len(graph), graph.is_ring, len(graph.components()))
-        return Line.outside(self.name, self.outside, self.witness.kind, self.witness.vertices)
+        if self.outside is not None:
+            return Line.outside(self.name, self.outside, self.witness)
+        graph = self.graph
+        return Line.inside(self.name, graph.graph_class, len(graph), graph.is_ring, len(graph.components()))
+
+    def heading(self) -> list[str]:
+        if self.outside is None:
+            return [f"{self.name}: {describe_graph(self.graph)}"]
+        answer = f"{self.name}: {self.outside.answer}; {self.outside.toll}"
+        return [answer, f"{self.outside.remainder}: {describe_graph(self.graph)}"]
 
 
 class Summary:
@@ -51,8 +71,10 @@ class Summary:
         """For each graph, the inserts of a vertex that it had already."""
         self._ignored = 0
         self._keys: dict[bytes | None, None] = {}
-        self._rejections: dict[bytes | None, _Rejections] = {}
-        self._first_rejected: list[Verdict] = []
+        self._evicted = self._admitted = 0
+        self._changes: dict[bytes | None, _Rejections] = {}
+        self._checks: dict[bytes | None, _Rejections] = {}
+        """Rejections that keep nothing out."""
         self._first_invalid: list[Verdict] = []
 
     def add(self, output: Output) -> None:
@@ -60,16 +82,16 @@ class Summary:
         self.rejected += len(output.rejected)
         self.invalid += len(output.invalid)
         self._ignored += output.ignored
+        self._evicted += output.evicted
+        self._admitted += output.admitted
         self._keys.update(dict.fromkeys(output.keys))
         for index in output.rejected:
             verdict = decode_verdict(output.verdicts[index])
-            rejections = self._rejections.setdefault(output.keys[index], _Rejections())
-            rejections.every += 1
-            if verdict.op != "check":
-                rejections.changes += 1
-                rejections.first = rejections.first or verdict.witness
-            if len(self._first_rejected) < _LISTED_VERDICTS:
-                self._first_rejected.append(verdict)
+            kind = self._checks if verdict.op == "check" else self._changes
+            rejections = kind.setdefault(output.keys[index], _Rejections())
+            rejections.number += 1
+            if len(rejections.first) < _LISTED_VERDICTS:
+                rejections.first.append(verdict)
         for index in output.invalid:
             verdict = decode_verdict(output.verdicts[index])
             if verdict.graph and verdict.error and verdict.error.code == "vertex_exists":
@@ -79,13 +101,14 @@ class Summary:
 
     def kept_out(self, name: str) -> int:
         """How many changes to this graph were rejected."""
-        return self._rejections.get(name.encode(), _Rejections()).changes
+        return self._changes.get(name.encode(), _Rejections()).number
 
     def forget_absent(self, processor: Processor) -> None:
         """Keeps an endless stream of short-lived graphs from filling memory with their names. Amortised O(1)."""
         if len(self._keys) > 2 * len(processor.graphs) + 10_000:
             self._keys = {key: None for key in self._keys if key and key.decode() in processor.graphs}
-            self._rejections = {key: found for key, found in self._rejections.items() if key in self._keys}
+            self._changes = {key: found for key, found in self._changes.items() if key in self._keys}
+            self._checks = {key: found for key, found in self._checks.items() if key in self._keys}
             self.repeated = Counter({name: n for name, n in self.repeated.items() if name in processor.graphs})
 
     def graphs(self, processor: Processor) -> list[tuple[str, DynamicGraph, int]]:
@@ -107,33 +130,38 @@ class Summary:
         )
         if self._ignored and not whole:
             yield f"{count(self._ignored, 'listed neighbour')} not in the graph, and left out"
+        if self._evicted or self._admitted:
+            out = count(self._evicted, "earlier vertex", "earlier vertices")
+            yield f"Repair put out {out}, and let {self._admitted:,} back in"
         results = self.results(processor, whole)
         if results:
             yield ""
         if len(results) == 1:
-            yield from _one(results[0])
+            yield from results[0].heading()
+            if results[0].repairing is not None and results[0].outside is not None:
+                yield ""
+                yield from quarantine.in_words(results[0].repairing, _LISTED_CASES)
         elif results:
             yield from _many(results, len(results) if whole else _LISTED_GRAPHS)
-        several = len(self._keys.keys() - {None}) > 1
         if len(whole) < 2:
-            yield from _section("Rejected", self.rejected, (_rejection(v, several) for v in self._first_rejected))
+            yield from self._rejected_section(
+                {result.name.encode() for result in results if result.repairing is not None}
+            )
         yield from _section("Invalid", self.invalid, map(_fault, self._first_invalid))
+
+    def _rejected_section(self, repairing: set[bytes]) -> Iterator[str]:
+        cited = [*self._checks.values(), *(found for key, found in self._changes.items() if key not in repairing)]
+        first = nsmallest(_LISTED_VERDICTS, (v for found in cited for v in found.first), key=lambda v: v.offset)
+        several = len(self._keys.keys() - {None}) > 1
+        return _section("Rejected", sum(found.number for found in cited), (_rejection(v, several) for v in first))
 
     def _result(self, name: str, processor: Processor, is_whole: bool) -> Result:
         held = processor.graphs.get(name)
         if held is None:
             return Result(name, DynamicGraph())
-        found = self._rejections.get(name.encode(), _Rejections())
-        outside = Outside(held.graph.limit, found.changes, "rejected" if is_whole else "updates")
-        return Result(name, held.graph, found.every, outside if found.changes else None, found.first)
-
-
-def _one(result: Result) -> Iterator[str]:
-    if result.outside is None:
-        yield f"{result.name}: {describe_graph(result.graph)}"
-    else:
-        yield f"{result.name}: {result.outside.answer}; {result.outside.toll}"
-        yield f"{result.outside.remainder}: {describe_graph(result.graph)}"
+        changes, checks = (kind.get(name.encode(), _Rejections()) for kind in (self._changes, self._checks))
+        witness = changes.first[0].witness if changes.first else None
+        return Result.of(name, held, changes.number, checks.number, witness, is_whole)
 
 
 def _many(results: list[Result], most: int) -> Iterator[str]:
@@ -143,6 +171,9 @@ def _many(results: list[Result], most: int) -> Iterator[str]:
         yield f"and {count(len(lines) - most, 'more graph')}"
     yield ""
     yield tally([line.answer for line in lines])
+    for result in results[:most]:
+        if result.repairing is not None:
+            yield from (f"{result.name}: {sentence}" for sentence in quarantine.unfinished(result.repairing))
 
 
 def describe_graph(graph: DynamicGraph) -> str:
