@@ -1,0 +1,61 @@
+"""Tables held as one array for each column, since a PAF has millions of rows, and what is done to many rows at once."""
+
+from dataclasses import dataclass, fields
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.signedinteger[Any]]
+Flags = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Table:
+    """Each field of a subclass is an array, and all have one length."""
+
+    def columns(self) -> list[NDArray[Any]]:
+        return [getattr(self, field.name) for field in fields(self)]
+
+    def __len__(self) -> int:
+        return len(self.columns()[0])
+
+    def __getitem__(self, rows: Ints | Flags | slice) -> Self:
+        return type(self)(*(column[rows] for column in self.columns()))
+
+    def followed_by(self, *others: Self) -> Self:
+        return type(self)(*map(np.concatenate, zip(*(table.columns() for table in (self, *others)), strict=True)))
+
+
+def paired(major: Ints, minor: Ints) -> Ints:
+    """One key for two numbers below 2^31, which sorts as the pair does."""
+    return (major.astype(np.int64) << 32) + minor
+
+
+def unpaired(keys: Ints) -> tuple[Ints, Ints]:
+    return keys >> 32, keys & 0xFFFFFFFF
+
+
+def run_starts(*columns: NDArray[Any]) -> Flags:
+    """Which rows differ from the row above."""
+    differs = np.zeros(len(columns[0]), np.bool_)
+    differs[:1] = True
+    for column in columns:
+        differs[1:] |= column[1:] != column[:-1]
+    return differs
+
+
+def spread(first: Ints, stop: Ints) -> tuple[Ints, Ints]:
+    """Every number in each range, beside the index of its range.
+
+    >>> [column.tolist() for column in spread(np.array([5, 0, 2]), np.array([7, 0, 3]))]
+    [[0, 0, 2], [5, 6, 2]]
+    """
+    sizes = np.maximum(stop - first, 0)
+    owner = np.repeat(np.arange(len(sizes)), sizes)
+    return owner, np.arange(len(owner)) + (first - np.cumsum(sizes) + sizes)[owner]
+
+
+def equal_ranges(sorted_keys: Ints, keys: Ints) -> tuple[Ints, Ints]:
+    """Where each key begins and stops among the sorted ones."""
+    return np.searchsorted(sorted_keys, keys, "left"), np.searchsorted(sorted_keys, keys, "right")

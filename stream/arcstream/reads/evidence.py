@@ -1,0 +1,58 @@
+"""What the reads say of one another, before any is blamed or placed.
+
+A read's *solid* bases are covered by two other reads, and its solid range runs from the first to the last. An alignment
+is *whole* if, at each of its ends, one of the two reads is near the end of its solid range. A match between two copies
+of a repeat is not whole, and neither is one that stops at a chimera's junction.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from arcstream.reads import rules
+from arcstream.reads.columns import paired
+from arcstream.reads.coverage import Coverage, Stretches
+from arcstream.reads.overlaps import Alignments, Overlaps, turned
+
+# Two reads of one stretch differ in length by no more than these bases and this share.
+_DRIFT_BASES = 300
+_DRIFT_SHARE = 0.2
+
+
+class Evidence:
+    def __init__(self, overlaps: Overlaps) -> None:
+        self.overlaps = overlaps
+        self.solid = Coverage(overlaps.rows).at_least(rules.SOLID_DEPTH)
+        self.solid_ranges = self.solid.hulls(len(overlaps.names))
+        self.stitched = rows = _stitched(overlaps, self.solid)
+        is_whole = np.maximum(*overlaps.overhangs(rows, self.solid_ranges).unaligned()) <= rules.WHOLE_WITHIN
+        self.whole = Coverage(rows[is_whole & (rows.end - rows.start > 2 * rules.MARGIN)], rules.MARGIN)
+        """By whole alignments, each shrunk by the margin."""
+        start, end = self.solid_ranges
+        depths = self.whole.depth(paired(np.arange(len(start)), (start + end) // 2))
+        self.depth = int(np.median(depths[depths > 0])) if depths.any() else 0
+        """How many of those cover the middle of a typical read."""
+
+
+def _stitched(overlaps: Overlaps, solid: Stretches) -> Alignments:
+    """The rows, with each joined to the next of its pair across a stretch of poor signal, which breaks them all.
+
+    Both reads skip about as many bases there, and in one of them those are few, or mostly not solid.
+    """
+    rows = overlaps.rows
+    (above,) = np.nonzero(rows.pair[1:] == rows.pair[:-1])
+    one, other = rows[above], rows[above + 1]
+    gap, partner_gap = other.start - one.end, other.partner_start - one.partner_end
+    least = np.minimum(gap, partner_gap)
+    resumes = (one.flipped == other.flipped) & (least >= -rules.MARGIN) & (other.end > one.end)
+    resumes &= (other.partner_start > one.partner_start) & (other.partner_end > one.partner_end)
+    resumes &= abs(gap - partner_gap) <= _DRIFT_BASES + _DRIFT_SHARE * least
+    above, one, other, least = above[resumes], one[resumes], other[resumes], least[resumes]
+    skipped = turned(one.partner_end, other.partner_start, overlaps.lengths[one.partner], one.flipped)
+    sound = np.minimum(solid.bases_within(one.read, one.end, other.start), solid.bases_within(one.partner, *skipped))
+    above = above[sound <= np.maximum(least // 2, 2 * rules.MARGIN)]
+    if not len(above):
+        return rows
+    is_first, is_last = np.ones((2, len(rows)), np.bool_)
+    is_first[above + 1] = is_last[above] = False
+    return replace(rows[is_first], end=rows.end[is_last], partner_end=rows.partner_end[is_last])

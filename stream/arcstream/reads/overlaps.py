@@ -1,0 +1,106 @@
+"""The alignments of a PAF, each seen from both of its reads."""
+
+from bisect import bisect_left
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from arcstream.reads.columns import Flags, Ints, Table, paired, run_starts
+
+
+@dataclass(frozen=True)
+class Alignments(Table):
+    """The partner is turned to the read's strand: where `flipped`, its places count from its last base."""
+
+    read: Ints
+    start: Ints
+    end: Ints
+    partner: Ints
+    partner_start: Ints
+    partner_end: Ints
+    flipped: Flags
+
+    @cached_property
+    def pair(self) -> Ints:
+        return paired(self.read, self.partner)
+
+    def from_partners(self, lengths: Ints) -> "Alignments":
+        """The same alignments, with read and partner changing places."""
+        start, end = turned(self.partner_start, self.partner_end, lengths[self.partner], self.flipped)
+        partner_start, partner_end = turned(self.start, self.end, lengths[self.read], self.flipped)
+        return Alignments(self.partner, start, end, self.read, partner_start, partner_end, self.flipped)
+
+
+class Ranges(NamedTuple):
+    """One stretch of each read. It is empty for a read that has none."""
+
+    start: Ints
+    end: Ints
+
+
+class Overhangs(NamedTuple):
+    """The bases of a range that lie before and after an alignment. Negative where the alignment leaves the range."""
+
+    before: Ints
+    after: Ints
+    partner_before: Ints
+    partner_after: Ints
+
+    def unaligned(self) -> tuple[Ints, Ints]:
+        """For each end of the alignment, how far both reads go on without aligning."""
+        return np.minimum(self.before, self.partner_before), np.minimum(self.after, self.partner_after)
+
+
+@dataclass(frozen=True)
+class Overlaps:
+    """Reads are numbered by name, and `rows` are sorted by read, partner and start. So the file's order cannot show."""
+
+    names: list[str]
+    lengths: Ints
+    rows: Alignments
+
+    @staticmethod
+    def of(names: list[str], lengths: Ints, given: Alignments) -> "Overlaps":
+        """From alignments in any order and either direction. Self hits and repeated rows are dropped."""
+        by_name = np.array(sorted(range(len(names)), key=names.__getitem__), np.int32)
+        number, lengths = np.argsort(by_name).astype(np.int32), lengths[by_name]
+        given = replace(given, read=number[given.read], partner=number[given.partner])
+        given = given[(given.read != given.partner) & (given.start < given.end)]
+        given = given[given.partner_start < given.partner_end]
+        both = given.followed_by(given.from_partners(lengths))
+        return Overlaps([names[at] for at in by_name.tolist()], lengths, both[_distinct_in_order(both)])
+
+    def numbers(self, names: Iterable[str]) -> Ints:
+        return np.array([bisect_left(self.names, name) for name in names], np.intp)
+
+    def rows_of(self, read: str, partner: str | None = None) -> Alignments:
+        low = bisect_left(self.names, read) << 32
+        low, size = (low, 1 << 32) if partner is None else (low + bisect_left(self.names, partner), 1)
+        return self.rows[slice(*self.rows.pair.searchsorted((low, low + size)))]
+
+    def overhangs(self, rows: Alignments, ranges: Ranges) -> Overhangs:
+        partner = rows.partner
+        start, end = turned(ranges.start[partner], ranges.end[partner], self.lengths[partner], rows.flipped)
+        before, after = rows.start - ranges.start[rows.read], ranges.end[rows.read] - rows.end
+        return Overhangs(before, after, rows.partner_start - start, end - rows.partner_end)
+
+
+def turned(start: Ints, end: Ints, length: Ints, flipped: Flags) -> tuple[Ints, Ints]:
+    """Where `flipped`, the same stretch on the other strand."""
+    return np.where(flipped, length - end, start), np.where(flipped, length - start, end)
+
+
+def _distinct_in_order(rows: Alignments) -> Ints:
+    """Most pairs of reads have one row, so only the others are sorted by every column."""
+    order = np.argsort(rows.pair)
+    is_first = run_starts(rows.pair[order])
+    (shared,) = np.nonzero(~(is_first & np.roll(is_first, -1)))
+    some = rows[order[shared]]
+    keys = [paired(some.partner_start, some.partner_end) * np.where(some.flipped, -1, 1)]
+    keys += [paired(some.start, some.end), some.pair]
+    within = np.lexsort(keys)
+    order[shared] = order[shared[within]]
+    return np.delete(order, shared[~run_starts(*(key[within] for key in keys))])

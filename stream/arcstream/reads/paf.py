@@ -1,0 +1,179 @@
+"""From a PAF file to `Overlaps`. NumPy parses a batch of rows at once, and a batch that it refuses is tidied first."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack
+from itertools import count, islice
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from arcstream.errors import InputError
+from arcstream.readers.lines import text_lines
+from arcstream.readers.options import Unreadable
+from arcstream.readers.source import Source
+from arcstream.reads.columns import Flags, Ints
+from arcstream.reads.overlaps import Alignments, Overlaps, turned
+from arcstream.words import listing, printable, quoted
+
+_HOW = "make the overlaps with: minimap2 -x ava-ont reads.fq reads.fq (-x ava-pb for PacBio)"
+_COLUMNS = 12
+_BATCH_ROWS = 1 << 14
+_LONGEST_READ = 10**9
+_MOST_TITLE_LINES = 3
+_LEAST_MAPPED_READS = 5
+_NO_TARGET = "*"
+_WHOLE_NUMBER = re.compile(r"[0-9]{1,18}")
+_NUMBER_COLUMNS = (1, 2, 3, 6, 7, 8)
+_OTHER_FORMATS = {"@HD": "SAM", "@SQ": "SAM", "@PG": "SAM", "BAM": "BAM", "@": "FASTQ", ">": "FASTA"}
+# The last column is read only to show that the row is whole.
+_USED_COLUMNS = (*range(9), _COLUMNS - 1)
+_SIDE = [("name", object), ("length", np.int64), ("start", np.int64), ("end", np.int64)]
+_ROW = np.dtype([("query", _SIDE), ("strand", "U2"), ("target", _SIDE), ("last", "U1")])
+
+
+def read_overlaps(
+    path: str, encoding: str | None, notes: list[str], advance: Callable[[float | None], None]
+) -> Overlaps:
+    """Read a file, or standard input for "-". Whatever is not all-against-all PAF raises `InputError`."""
+    name = "standard input" if path == "-" else printable(path)
+    try:
+        "a".encode(encoding or "ascii")
+    except (LookupError, UnicodeError):
+        raise InputError(f"{encoding!r} is not a known encoding") from None
+    try:
+        with ExitStack() as resources:
+            source, reader = Source(path, resources), _Reader(notes)
+            lines = text_lines(source.chunks(encoding), notes)
+            while batch := list(islice(lines, _BATCH_ROWS)):
+                reader.add(batch)
+                advance(source.fraction())
+        return reader.overlaps()
+    except Unreadable as error:
+        raise InputError(f"cannot read {name}: {error}") from None
+    except OSError as error:
+        raise InputError(f"cannot read {name}: {error.strerror or error}") from None
+
+
+class _Reader:
+    def __init__(self, notes: list[str]) -> None:
+        self._notes = notes
+        self._numbers: dict[str, int] = defaultdict(count().__next__)
+        self._lengths = np.zeros(0, np.int32)
+        self._batches: list[Alignments] = []
+        self._titles = 0
+
+    def add(self, batch: list[tuple[int, str]]) -> None:
+        table = _parse([text for _, text in batch])
+        if table is None:
+            batch = [*self._tidied(batch)]
+            if not batch:
+                return
+            table = _parse([text for _, text in batch], are_tidy=True)
+            assert table is not None
+        lines = [line for line, _ in batch]
+        query, target = table["query"], table["target"]
+        read, partner = self._reads(query, lines), self._reads(target, lines)
+        flipped = table["strand"] == "-"
+        places = query["start"], query["end"], *turned(target["start"], target["end"], target["length"], flipped)
+        start, end, partner_start, partner_end = (column.astype(np.int32) for column in places)
+        self._batches.append(Alignments(read, start, end, partner, partner_start, partner_end, flipped))
+
+    def overlaps(self) -> Overlaps:
+        if not self._batches:
+            raise Unreadable(f"it has no rows; {_HOW}")
+        names, rows = [*self._numbers], Alignments.followed_by(*self._batches)
+        self._batches.clear()
+        rows = rows[rows.read != rows.partner]
+        if not len(rows):
+            raise Unreadable(f"no row aligns two different reads; {_HOW}")
+        is_query, is_target = np.zeros((2, len(names)), np.bool_)
+        is_query[rows.read] = is_target[rows.partner] = True
+        sides = sorted([is_query, is_target], key=np.count_nonzero)
+        if not (is_query & is_target).any() and np.count_nonzero(sides[1]) >= _LEAST_MAPPED_READS:
+            references = listing([names[at] for at in np.flatnonzero(sides[0])])
+            raise Unreadable(f"it maps reads to a reference ({references}), and not to one another; {_HOW}")
+        return Overlaps.of(names, self._lengths[: len(names)], rows)
+
+    def _reads(self, side: NDArray[Any], lines: list[int]) -> Ints:
+        """The numbers of one column's reads, after checking their places and lengths."""
+        names, length = side["name"].tolist(), side["length"]
+        is_within = (side["start"] >= 0) & (side["start"] <= side["end"]) & (side["end"] <= length)
+        _require(is_within, lines, lambda _: "the alignment does not lie within its reads")
+        _require(length <= _LONGEST_READ, lines, lambda at: f"{quoted(names[at])} is too long to be a read; {_HOW}")
+        known = len(self._numbers)
+        reads = np.fromiter(map(self._numbers.__getitem__, names), np.int32, len(names))
+        if len(self._numbers) > len(self._lengths):
+            self._lengths = np.resize(self._lengths, 2 * len(self._numbers))
+        (fresh,) = np.nonzero(reads >= known)
+        new, first = np.unique(reads[fresh], return_index=True)
+        self._lengths[new] = length[fresh[first]]
+        held = self._lengths[reads]
+        _require(
+            held == length,
+            lines,
+            lambda at: (
+                f"{quoted(names[at])} has {length[at]:,} bases here and {held[at]:,} elsewhere: two reads share a name"
+            ),
+        )
+        return reads
+
+    def _tidied(self, batch: list[tuple[int, str]]) -> Iterable[tuple[int, str]]:
+        """The rows, with tabs and no padding. Blank lines and comments pass anywhere, a title only above the rows."""
+        has_begun = bool(self._batches)
+        for line, text in batch:
+            fields = [field.strip() for field in text.split("\t" if "\t" in text else None, _COLUMNS)[:_COLUMNS]]
+            is_row = len(fields) > 4 and fields[4] in ("+", "-", _NO_TARGET) and fields[1].isdecimal()
+            if is_row:
+                has_begun = True
+                yield line, _tidy_row(fields, text, line)
+            elif text.strip() and not text.lstrip().startswith("#"):
+                self._skip_title(text, line, has_begun)
+
+    def _skip_title(self, text: str, line: int, has_begun: bool) -> None:
+        other = next((name for mark, name in _OTHER_FORMATS.items() if text.startswith(mark)), None)
+        if other and not has_begun:
+            raise Unreadable(f"it is {other}, not PAF; {_HOW}")
+        self._titles += 1
+        if has_begun or self._titles > _MOST_TITLE_LINES or sum(map(str.isdecimal, re.split(r"[\s,;]", text))) > 2:
+            advice = "the file may be cut short" if has_begun else _HOW
+            raise Unreadable(f"{quoted(text)} is not a PAF row of 12 columns with tabs between them; {advice}", line)
+        self._notes.append(f"Skipped line {line}, above the first row: {quoted(text)}.")
+
+
+def _parse(texts: list[str], *, are_tidy: bool = False) -> NDArray[Any] | None:
+    """The rows as a table, or None if some line needs tidying."""
+    if not all(texts):
+        return None
+    try:
+        table = np.loadtxt(texts, _ROW, comments=None, delimiter="\t", usecols=_USED_COLUMNS, ndmin=1)
+    except ValueError:
+        return None
+    if are_tidy:
+        return table
+    names = {*table["query"]["name"].tolist(), *table["target"]["name"].tolist()}
+    is_plain = np.isin(table["strand"], ["+", "-"]).all() and (table["last"] != "").all() and _NO_TARGET not in names
+    return table if is_plain and all(names) and names == set(map(str.strip, names)) else None
+
+
+def _tidy_row(fields: list[str], text: str, line: int) -> str:
+    """A read that has no hit becomes an empty self hit, which leaves only its name and length."""
+    if len(fields) < _COLUMNS or not fields[-1]:
+        raise Unreadable(f"{quoted(text)} is not a PAF row of 12 columns; the file may be cut short", line)
+    if fields[5] == _NO_TARGET:
+        fields[2:9] = "0", "0", "+", *fields[:2], "0", "0"
+    if not all(_WHOLE_NUMBER.fullmatch(fields[column]) for column in _NUMBER_COLUMNS):
+        raise Unreadable("PAF has whole numbers in columns 2 to 4 and 7 to 9, and this row does not", line)
+    if not (fields[0] and fields[5]):
+        raise Unreadable("a read has no name", line)
+    if fields[4] == _NO_TARGET:
+        raise Unreadable("the alignment has no strand", line)
+    return "\t".join(fields)
+
+
+def _require(holds: Flags, lines: list[int], fault: Callable[[int], str]) -> None:
+    if not holds.all():
+        at = int(holds.argmin())
+        raise Unreadable(fault(at), lines[at])

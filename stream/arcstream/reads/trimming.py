@@ -1,0 +1,95 @@
+"""The part of each read that can be laid out, and the alignments that say where it lies."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from arcstream.reads import rules
+from arcstream.reads.columns import Flags, Ints, paired, unpaired
+from arcstream.reads.evidence import Evidence
+from arcstream.reads.overlaps import Alignments, Overhangs, Ranges
+
+_MOST_UNALIGNED = 1000
+_ALIGNED_FOR_EACH_MORE = 4
+"""An alignment is an internal match if both reads go on, at one of its ends, for those bases and a quarter of it."""
+_LEAST_REPEAT_MATCHES = 2
+_OVERLAPS_FOR_EACH_MATCH = 5
+_NOISE_FOR_EACH_USUAL = 4
+"""Two reads have parted if they stay unaligned for several times as long as the usual overlap's two do."""
+_PAST_REPEAT = 200
+_SLACK = 100
+"""Aligners place the end of a noisy read no better."""
+_CLIPPED_FOR_EACH_SLACK = 8
+
+
+class Trimmed(NamedTuple):
+    ranges: Ranges
+    rows: Alignments
+    """Those that run to an end of either read, on both sides."""
+    is_unique: Flags
+    """Which of them reach past any repeat in which one of the two reads ends."""
+    internal: Ints
+    """The pairs of reads that have an internal match, sorted."""
+    slack: Ints
+    """A read that passes another's end by no more than this counts as contained."""
+
+    def only(self, is_kept: Flags) -> "Trimmed":
+        start, end = self.ranges
+        is_used = is_kept[self.rows.read] & is_kept[self.rows.partner]
+        ranges = Ranges(start, np.where(is_kept, end, start))
+        return self._replace(ranges=ranges, rows=self.rows[is_used], is_unique=self.is_unique[is_used])
+
+    def clipped(self, most_bases: Ints) -> "Trimmed":
+        """With only the middle of each read. A place there is far from the ends of its rows, and so less sure."""
+        start, end = self.ranges
+        excess = np.maximum(end - start - most_bases, 0)
+        ranges = Ranges(start + excess // 2, end - (excess + 1) // 2)
+        return self._replace(ranges=ranges, slack=self.slack + most_bases // _CLIPPED_FOR_EACH_SLACK)
+
+
+def trim(evidence: Evidence, left_out: Ints) -> Trimmed:
+    """Keep each read's longest stretch that whole alignments span. That also cuts a chimera too faint to be blamed."""
+    overlaps, rows = evidence.overlaps, evidence.stitched
+    start, end = evidence.whole.at_least(1).longest(len(overlaps.names))
+    is_kept = (start < end) & (evidence.solid_ranges.start < evidence.solid_ranges.end)
+    is_kept[left_out] = False
+    ranges = Ranges(np.where(is_kept, start - rules.MARGIN, 0), np.where(is_kept, end + rules.MARGIN, 0))
+    rows = rows[is_kept[rows.read] & is_kept[rows.partner] & (rows.read < rows.partner)]
+    rows = rows.followed_by(rows.from_partners(overlaps.lengths))
+    overhangs = overlaps.overhangs(rows, ranges)
+    outside = np.minimum(overhangs.before, 0) + np.minimum(overhangs.after, 0)
+    aligned = rows.end - rows.start + outside
+    is_inside = aligned > 0
+    is_internal = np.maximum(*overhangs.unaligned()) > _MOST_UNALIGNED + aligned // _ALIGNED_FOR_EACH_MORE
+    is_overlap = is_inside & ~is_internal
+    in_repeat = _in_end_repeats(rows, overhangs, is_overlap, len(is_kept))
+    half = len(rows) // 2
+    in_repeat, is_overlap = in_repeat[:half] | in_repeat[half:], is_overlap[:half] & is_overlap[half:]
+    internal = np.sort(rows.pair[is_inside & is_internal])
+    return Trimmed(
+        ranges, rows[:half][is_overlap], ~in_repeat[is_overlap], internal, np.full(len(is_kept), _SLACK, np.int32)
+    )
+
+
+def _in_end_repeats(rows: Alignments, overhangs: Overhangs, is_overlap: Flags, reads: int) -> Flags:
+    """Which rows lie within a repeat in which their read ends. They may as well come from another copy of it.
+
+    Reads from the other copies show how long it is: they align from the read's end inwards, and then go their own way.
+    """
+    in_repeat = np.zeros(len(rows), np.bool_)
+    unaligned_before, unaligned_after = overhangs.unaligned()
+    usual = np.median(np.maximum(unaligned_before, unaligned_after)[is_overlap]) if is_overlap.any() else 0
+    noise = min(rules.WHOLE_WITHIN, rules.MARGIN + _NOISE_FOR_EACH_USUAL * int(usual))
+    for to_end, inwards in (overhangs.before, unaligned_after), (overhangs.after, unaligned_before):
+        reach = to_end + rows.end - rows.start
+        is_at_end = to_end <= rules.WHOLE_WITHIN
+        is_match = is_at_end & (inwards > noise)
+        overlaps = np.bincount(rows.read[is_at_end & is_overlap & ~is_match], minlength=reads)
+        needed = np.maximum(_LEAST_REPEAT_MATCHES, overlaps // _OVERLAPS_FOR_EACH_MATCH)
+        matches = np.bincount(rows.read[is_match], minlength=reads)
+        reaches = unpaired(np.sort(paired(rows.read[is_match], np.maximum(reach[is_match], 0))))[1]
+        ends_in_repeat = matches >= needed
+        length = np.full(reads, -_PAST_REPEAT)
+        length[ends_in_repeat] = reaches[(np.cumsum(matches) - needed)[ends_in_repeat]]
+        in_repeat |= reach < length[rows.read] + _PAST_REPEAT
+    return in_repeat
