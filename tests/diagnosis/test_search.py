@@ -74,6 +74,33 @@ def test_two_rings_are_cut_open_and_not_given_up():
     assert (len(diagnosis.blamed), len(diagnosis.disjoint), diagnosis.rest.graph_class) == (2, 1, "pig")
 
 
+@pytest.mark.parametrize("relabel", [int, str, lambda n: (n % 3, n), lambda n: [None, 1, "1", 2.5, *"abcdef"][n]])
+def test_it_takes_a_networkx_graph_or_a_mapping_and_answers_in_their_vertices(relabel):
+    graph = nx.petersen_graph()
+    mapping = {relabel(node): [*map(relabel, graph[node])] for node in graph}
+    for given in [mapping] if None in mapping else [mapping, nx.Graph(mapping), nx.MultiDiGraph(mapping)]:
+        diagnosis = diagnose(given)
+        assert len(diagnosis.blamed) == 4
+        assert {*diagnosis.blamed, *(arc.vertex for arc in diagnosis.rest.arcs)} == mapping.keys()
+        verify(diagnosis, {vertex: set(near) for vertex, near in mapping.items()})
+
+
+def test_it_says_what_is_wrong_with_each_record():
+    line = {at: [*range(max(0, at - 4), at)] for at in range(200)}
+    line[150] += [20]
+    line[60].remove(59)
+    line["chimera"] = [40, 41, 42, 43, 100, 101, 102, 103]
+    assert {str(remedy) for remedy in diagnose(line).remedies.values()} in [
+        {
+            f"fits without its overlap with {one}",
+            f"fits if it also overlaps {other}",
+            "overlaps two distant places: near 102 and near 42",
+        }
+        for one in (20, 150)
+        for other in (59, 60)
+    ]
+
+
 def test_an_empty_graph_has_nothing_to_blame():
     diagnosis = diagnose({})
     assert (diagnosis.blamed, diagnosis.disjoint, diagnosis.rest.arcs) == ({}, [], [])

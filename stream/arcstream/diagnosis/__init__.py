@@ -1,8 +1,11 @@
 """Blame: which few vertices keep a graph out of its class. A stream only ever blames whoever came last."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from typing import Any, Protocol
 
-from arcstream.diagnosis.search import Diagnosis, search
+from arcstream.diagnosis.attempt import Adjacency
+from arcstream.diagnosis.result import Diagnosis
+from arcstream.diagnosis.search import search
 from arcstream.diagnosis.verification import verify
 from arcstream_checker import Refuted
 from arcstream_engine import InvariantError
@@ -11,22 +14,56 @@ from arcstream_schemas.events import GraphClass
 __all__ = ["Diagnosis", "diagnose"]
 
 
+class Graph(Protocol):
+    """A mapping from each vertex to its neighbours, or a networkx graph."""
+
+    def __iter__(self) -> Iterator[Any]: ...
+
+    def __getitem__(self, vertex: Any, /) -> Iterable[Any]: ...
+
+
 def diagnose(
-    graph: Mapping[str, Collection[str]],
+    graph: Graph,
     limit: GraphClass = "pca",
     *,
     name: str = "graph",
     advance: Callable[[float], None] = lambda fraction: None,
 ) -> Diagnosis:
-    """A diagnosis that the checker has confirmed. `graph` maps names to neighbours; one end of an edge is enough.
+    """A diagnosis that the checker has confirmed, in the graph's own vertices, which may be any hashable values.
+
+    `graph` is a networkx graph, or maps vertices to their neighbours. One end of an edge is enough, and loops and
+    directions mean nothing.
 
     >>> [*diagnose({"hub": ["a", "b", "c", "d"]}).blamed]
     ['hub']
     """
-    adjacency = {vertex: set(graph[vertex]) - {vertex} for vertex in graph}
+    adjacency = {vertex: set(graph[vertex]) for vertex in graph}
     for vertex in graph:
+        adjacency[vertex].discard(vertex)
         for other in adjacency[vertex]:
             adjacency.setdefault(other, set()).add(vertex)
+    if all(type(vertex) is str for vertex in adjacency):
+        return _diagnose(adjacency, limit, name, advance)
+    labels = _labels(adjacency)
+    labelled = {labels[vertex]: {labels[other] for other in near} for vertex, near in adjacency.items()}
+    vertices = {label: vertex for vertex, label in labels.items()}
+    return _diagnose(labelled, limit, name, advance).renamed(vertices.__getitem__)
+
+
+def _labels(vertices: Iterable[Hashable]) -> dict[Hashable, str]:
+    """Text for each vertex, to put them in an order. No two get the same, though 1 and "1" print alike."""
+    labels: dict[Hashable, str] = {}
+    taken: set[str] = set()
+    for vertex in sorted(vertices, key=lambda vertex: type(vertex).__name__):
+        label = str(vertex)
+        labels[vertex] = label if label not in taken else f"{label}\0{len(taken)}"
+        while labels[vertex] in taken:
+            labels[vertex] += "\0"
+        taken.add(labels[vertex])
+    return labels
+
+
+def _diagnose(adjacency: Adjacency, limit: GraphClass, name: str, advance: Callable[[float], None]) -> Diagnosis:
     diagnosis = search(name, adjacency, limit, advance)
     try:
         verify(diagnosis, adjacency)

@@ -5,23 +5,28 @@ Every witness holds a culprit. One search has four steps, all on one dynamic gra
 1. Insert every vertex. At each rejection, take the whole witness out. These witnesses are disjoint, and what is left
    is in the class.
 2. Put back whatever fits, the least suspicious first.
-3. A culprit that got in keeps sound vertices out, and their witnesses name it. Try the exchange.
+3. Make the exchanges of a repairing graph, with no budget, and with each vertex as if it had just arrived.
 4. Gather disjoint witnesses again, now one for each vertex that is out.
 
 The exact problem is NP-hard. When the two numbers do not meet, a small graph is searched again in other orders.
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
-from functools import cache
-from heapq import nlargest
-from itertools import chain
+from dataclasses import replace
 from random import Random
+from typing import Any
 
 from arcstream.core.layout import Layout
+from arcstream.core.snapshots import published
 from arcstream.diagnosis.attempt import Adjacency
-from arcstream_engine import DynamicGraph
+from arcstream.diagnosis.result import Diagnosis
+from arcstream.repair.claims import STRAY, Claims
+from arcstream.repair.exchange import Repair
+from arcstream.repair.remedies import find_remedy
+from arcstream_engine import DynamicGraph, InvariantError
 from arcstream_schemas.events import GraphClass, Witness
+
+__all__ = ["Diagnosis", "search"]
 
 _SHORT = 7
 """Only holes and antiholes have more vertices."""
@@ -29,142 +34,93 @@ _MOST_EXCHANGE_ROUNDS = 8
 _MOST_SEARCHES = 32
 _RESTART_BUDGET = 100_000
 """In vertices and edge ends, over all searches of one graph."""
-_SAMPLED_NEIGHBOURS = 8
 _REPORT_EVERY = 1024
-
-
-@dataclass(frozen=True)
-class Diagnosis:
-    limit: GraphClass
-    blamed: dict[str, Witness]
-    """Each vertex to remove, most suspicious first, with a witness that names it and no other of them."""
-    disjoint: list[Witness]
-    """Witnesses that share no vertex. At least one vertex of each must go."""
-    rest: Layout
-
-    @property
-    def is_optimal(self) -> bool:
-        return len(self.blamed) == len(self.disjoint)
 
 
 def search(name: str, adjacency: Adjacency, limit: GraphClass, advance: Callable[[float], None]) -> Diagnosis:
     """The result depends on the graph alone, not on the order in which `adjacency` holds it."""
     order = sorted(adjacency)
-    suspicion = cache(lambda vertex: _suspicion(adjacency, vertex))
-    best = _Search(adjacency, limit, suspicion).run(name, order, advance)
+    best = _Search(adjacency, limit).run(name, order, advance)
     size = 1 + len(order) + sum(map(len, adjacency.values()))
     rng = Random(0)
     for _ in range(1, min(_MOST_SEARCHES, _RESTART_BUDGET // size)):
         if best.is_optimal:
             break
         rng.shuffle(order)
-        other = _Search(adjacency, limit, suspicion).run(name, order, advance)
+        other = _Search(adjacency, limit).run(name, order, advance, len(best.blamed))
         fewer = min(best, other, key=lambda diagnosis: len(diagnosis.blamed))
         best = replace(fewer, disjoint=max(best.disjoint, other.disjoint, key=len))
     return best
 
 
-def _suspicion(adjacency: Adjacency, vertex: str) -> float:
-    """The share of a vertex's neighbours that are strangers to one another: about 1/4 for an arc, 1/2 for a chimera."""
-    neighbours = adjacency[vertex]
-    if len(neighbours) < 2:
-        return 1.0 if not neighbours else 0.0
-    sample = sorted(neighbours)[:: -(-len(neighbours) // _SAMPLED_NEIGHBOURS)]
-    return 1 - sum(len(neighbours & adjacency[other]) for other in sample) / (len(sample) * (len(neighbours) - 1))
-
-
 class _Search:
-    def __init__(self, adjacency: Adjacency, limit: GraphClass, suspicion: Callable[[str], float]) -> None:
+    def __init__(self, adjacency: Adjacency, limit: GraphClass) -> None:
         self._adjacency = adjacency
         self._limit = limit
-        self._suspicion = suspicion
         self._kept = DynamicGraph(limit)
-        self._out: dict[str, Witness] = {}
 
-    def run(self, name: str, order: list[str], advance: Callable[[float], None]) -> Diagnosis:
+    def run(
+        self, name: str, order: list[str], advance: Callable[[float], None], to_beat: int | None = None
+    ) -> Diagnosis:
+        """Remedies are sought only if fewer vertices are blamed than `to_beat`."""
         first_packing: list[Witness] = []
         for start in range(0, len(order), _REPORT_EVERY):
             advance(start / len(order))
             first_packing += self._pack(order[start : start + _REPORT_EVERY])
-        self._put_back(chain.from_iterable(witness.vertices for witness in first_packing))
+        blamed = self._repair([vertex for witness in first_packing for vertex in witness.vertices], advance)
+        overlaps: dict[str, list[Any]] = {vertex: sorted(self._adjacency[vertex]) for vertex in blamed}
+        remedies = {
+            vertex: remedy
+            for vertex in (blamed if to_beat is None or len(blamed) < to_beat else ())
+            if (remedy := find_remedy(self._kept, vertex, overlaps[vertex])) is not None
+        }
+        rest = Layout.of(name, self._kept)
+        disjoint = max(self._pack_again(blamed), first_packing, key=len)
+        return Diagnosis(self._limit, blamed, disjoint, rest, remedies, overlaps)
+
+    def _repair(self, out: list[str], advance: Callable[[float], None]) -> dict[str, Witness]:
+        """Steps 2 and 3. Gives those that stay out, the most suspicious first."""
+        claims = Claims(self._kept)
+        for vertex in out:
+            near = self._adjacency[vertex]
+            claims.hold(vertex, [other for other in sorted(near) if other in self._kept or other in claims.held])
+        repair = Repair(claims, len(self._adjacency), fewest=True)
+        out.sort(key=repair.suspicion.of)
+        for vertex in out:
+            repair.admit_if_fit(vertex)
         for _ in range(_MOST_EXCHANGE_ROUNDS):
             advance(1.0)
-            if not self._exchange_all():
+            moves_before = len(repair.moves)
+            for held in sorted(claims.held, key=repair.suspicion.of):
+                if held in claims.held and claims.held[held].reason != STRAY:
+                    repair.retry(held, True)
+            repair.open_ring()
+            repair.settle()
+            if len(repair.moves) == moves_before:
                 break
-            self._put_back([vertex for vertex, witness in self._out.items() if not self._holds(witness, vertex)])
-        blamed = {vertex: self._out[vertex] for vertex in sorted(self._out, key=lambda v: (-self._suspicion(v), v))}
-        rest = Layout.of(name, self._kept)
-        return Diagnosis(self._limit, blamed, max(self._pack_again(blamed), first_packing, key=len), rest)
-
-    def _insert(self, vertex: str) -> Witness | None:
-        """Insert the vertex, or else give a witness: a short one, if its surroundings hold one."""
-        witness = _insert_into(self._kept, vertex, self._adjacency[vertex])
-        if witness is None or len(witness.vertices) <= _SHORT or "antihole" in witness.kind:
-            return witness
-        # A hole may go round the whole ring, where it meets every other long witness.
-        near = {other for other in self._adjacency[vertex] if other in self._kept}
-        ball = near.union(*({far for far in self._adjacency[other] if far in self._kept} for other in near))
-        surroundings = DynamicGraph(self._limit)
-        for other in sorted(ball):
-            _insert_into(surroundings, other, self._adjacency[other])
-        return _insert_into(surroundings, vertex, near) or witness
-
-    def _fits(self, vertex: str) -> bool:
-        return self._kept.insert(vertex, _present(self._kept, self._adjacency[vertex])).accepted
-
-    def _holds(self, witness: Witness, vertex: str) -> bool:
-        return all(other == vertex or other in self._kept for other in witness.vertices)
+        blamed = {}
+        for vertex in sorted(map(str, claims.held), key=lambda vertex: (-repair.suspicion.of(vertex), vertex)):
+            witness = claims.held[vertex].witness or repair.admit_if_fit(vertex)
+            if witness is None:
+                raise InvariantError("a vertex would fit after the search had settled")
+            blamed[vertex] = published(witness)
+        return blamed
 
     def _pack(self, vertices: Iterable[str]) -> list[Witness]:
         """Insert the vertices, and take out each witness whole."""
-        packing = []
+        packing, kept = [], self._kept
         for vertex in vertices:
-            if witness := self._insert(vertex):
-                packing.append(witness)
-                self._remove(witness.vertices, vertex)
+            # Sorted, so that the order of a set cannot show in a witness.
+            near = sorted([other for other in self._adjacency[vertex] if other in kept])
+            if (witness := kept.insert(vertex, near).witness) is not None:
+                packing.append(published(witness))
+                self._remove(packing[-1].vertices, vertex)
         return packing
 
     def _remove(self, vertices: Sequence[str], absent: str) -> None:
         for vertex in vertices:
             if vertex != absent:
                 self._kept.remove(vertex)
-
-    def _put_back(self, vertices: Iterable[str]) -> None:
-        for vertex in sorted(vertices, key=self._suspicion):
-            if witness := self._insert(vertex):
-                self._out[vertex] = witness
-            else:
-                self._out.pop(vertex, None)
-
-    def _exchange_all(self) -> bool:
-        """Try each kept vertex that witnesses name, the most often named first. Whether anything changed."""
-        kept_out: dict[str, list[str]] = {}
-        for vertex, witness in self._out.items():
-            for other in nlargest(_SHORT, witness.vertices, key=self._suspicion):
-                if other != vertex:
-                    kept_out.setdefault(other, []).append(vertex)
-        suspects = sorted(kept_out, key=lambda vertex: (-len(kept_out[vertex]), -self._suspicion(vertex)))
-        return sum(self._exchange(suspect, kept_out[suspect]) for suspect in suspects) > 0
-
-    def _exchange(self, suspect: str, kept_out: list[str]) -> bool:
-        """Give up the suspect for two of the vertices that it keeps out, or for one that is less suspicious."""
-
-        def is_gain(vertices: list[str]) -> bool:
-            return len(vertices) > 1 or any(self._suspicion(other) < self._suspicion(suspect) for other in vertices)
-
-        waiting = sorted((vertex for vertex in kept_out if vertex in self._out), key=self._suspicion)
-        if not is_gain(waiting):
-            return False
-        self._kept.remove(suspect)
-        returned = [vertex for vertex in waiting if self._fits(vertex)]
-        worthwhile = is_gain(returned)
-        for vertex in returned:
-            if worthwhile:
-                del self._out[vertex]
-            else:
-                self._kept.remove(vertex)
-        self._put_back([suspect])
-        return worthwhile
 
     def _pack_again(self, blamed: dict[str, Witness]) -> list[Witness]:
         """Disjoint witnesses, short ones first. Where two meet, the second is sought anew. This uses up the graph."""
@@ -174,19 +130,9 @@ class _Search:
         for vertex, witness in sorted(blamed.items(), key=lambda item: len(item[1].vertices)):
             if len(witness.vertices) > _SHORT:
                 long.append(vertex)
-            elif self._holds(witness, vertex):
+            elif all(other == vertex or other in self._kept for other in witness.vertices):
                 packing.append(witness)
                 self._remove(witness.vertices, vertex)
             else:
                 unserved.append(vertex)
         return packing + self._pack(unserved + long)
-
-
-def _present(graph: DynamicGraph, vertices: set[str]) -> list[str]:
-    """Sorted, so that the order of a set cannot show in a witness."""
-    return sorted([vertex for vertex in vertices if vertex in graph])
-
-
-def _insert_into(graph: DynamicGraph, vertex: str, neighbours: set[str]) -> Witness | None:
-    witness = graph.insert(vertex, _present(graph, neighbours)).witness
-    return None if witness is None else Witness(witness.kind, [*map(str, witness.vertices)])
