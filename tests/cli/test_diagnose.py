@@ -54,6 +54,15 @@ def test_the_summary_says_what_to_remove_and_that_it_is_optimal(arcstream):
     assert "154 vertices, 1,723 edges" in out
     assert "Lower bound 4: 4 witnesses share no vertex, so this is optimal" in out
     assert all(f"\n  {name} " in out for name in CHIMERAS)
+    assert out.count("It overlaps two distant places: near ") == 4
+
+
+def test_a_remedy_in_the_json_mends_the_graph(arcstream, tmp_path):
+    pairs = {(f"r{at}", f"r{other}") for at in range(40) for other in range(max(0, at - 4), at)}
+    rows = sorted(pairs - {("r30", "r29")} | {("r20", "r3")})
+    found = json.loads(arcstream("diagnose", saved(tmp_path, "".join(f"{a} {b}\n" for a, b in rows)), "--json").out)
+    changes = {(v, other) for v, remedy in found["remedies"].items() for other in remedy["without"] + remedy["also"]}
+    assert sorted(map(sorted, changes)) == [["r20", "r3"], ["r29", "r30"]]
 
 
 def test_it_does_not_say_optimal_when_the_numbers_differ(arcstream, tmp_path):

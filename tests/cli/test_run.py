@@ -1,7 +1,9 @@
 import json
 import os
 import random
+import re
 import resource
+import shlex
 import subprocess
 import time
 from contextlib import closing, suppress
@@ -37,6 +39,13 @@ def test_when_rejections_pile_up_the_summary_points_to_diagnose(call):
     summary = call("run", READS, "--min-overlap", 300).out
     assert "Rejected (the first 5 of 51):" in summary
     assert summary.endswith(f"arcstream diagnose {READS} --min-overlap 300\n")
+
+
+def test_the_repair_that_the_summary_suggests_ends_with_the_chimeras_out(call):
+    suggested = call("run", READS, "--min-overlap", 300).out.splitlines()[-2]
+    out = call(*shlex.split(suggested)[1:]).out
+    assert "4 vertices in quarantine\nThe rest: 150 vertices in one ring" in out
+    assert re.findall(r"^  (read\d+)", out, re.MULTILINE) == ["read097", "read111", "read112", "read131"]
 
 
 def test_a_bad_line_is_named_and_the_stream_goes_on(call, tmp_path):

@@ -23,7 +23,7 @@ class Parsed(HTMLParser):
 
 
 def test_a_cell_touches_nothing_around_it_and_names_stay_text():
-    for html in picture_cell(picture(diagnose(STAR, name="<h1>"), STAR)), witness_cell("claw", [HUB, *"abc"], HUB):
+    for html in picture_cell(picture(diagnose(STAR, name="<h1>"))), witness_cell("claw", [HUB, *"abc"], HUB):
         cell = Parsed(html)
         assert cell.tags <= {"div", "b", "span", "svg", "g", "path", "circle", "rect", "text", "title"}
         assert "id" not in cell.attributes
@@ -31,7 +31,7 @@ def test_a_cell_touches_nothing_around_it_and_names_stay_text():
 
 
 def test_a_cell_leads_with_the_answer_about_the_input():
-    text = " ".join(Parsed(picture_cell(picture(diagnose(STAR), STAR))).text.split())
+    text = " ".join(Parsed(picture_cell(picture(diagnose(STAR)))).text.split())
     assert text.startswith(
         "graph: not proper circular-arc; 1 vertex to blame. The rest: 4 vertices in 4 separate lines"
     )

@@ -65,6 +65,17 @@ def test_a_diagnosis_shows_the_ring_the_culprits_and_their_witnesses(opened):
     assert all("overlap" in sentence for sentence in page.locator(".card p").all_inner_texts()[:4])
 
 
+def test_a_repaired_run_shows_who_is_out_at_the_end_and_why(opened):
+    page = opened("run", MITO, "--min-overlap", 300, "--repair")
+    assert (
+        page.locator(".suspects button").all_inner_texts()
+        == page.locator(".card:has(.subject) h4").all_inner_texts()
+        == CHIMERAS
+    )
+    assert all("two distant places" in text for text in page.locator(".remedy").all_inner_texts())
+    assert (page.locator(".remedy").count(), page.locator(".chord circle").count()) == (8, 8)
+
+
 def test_search_finds_an_arc_or_a_witness_by_name(opened):
     page = opened("diagnose", MITO, "--min-overlap", 300)
     page.fill("#search", "read042")
@@ -200,7 +211,7 @@ def test_many_vertices_with_no_edge_are_listed_and_leave_the_drawing_to_the_rest
 def test_a_sweep_is_plotted_above_the_graph_that_it_recommends(opened, tmp_path):
     rows = (f"v{a},v{b},{min(b - a, 12 + a - b)}\n" for a, b in itertools.combinations(range(12), 2))
     (tmp_path / "hours.csv").write_text("source,target,weight\n" + "".join(rows))
-    page = opened("diagnose", tmp_path / "hours.csv", "--sweep", "distances")
+    page = opened("diagnose", tmp_path / "hours.csv", "--sweep", "--distances")
     assert page.locator(".sweep .column").count() == 6
     assert page.locator(".sweep .best title").text_content().startswith("--max-weight 3: 36 edges, phca")
     assert "36 edges" in page.inner_text(".facts")

@@ -49,15 +49,10 @@ class _Subject(NamedTuple):
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.description = f"{parser.description}\nWith --store, give the graph's name in place of FILE."
-    add_input_arguments(parser, optional=True)
+    add_input_arguments(parser, optional=True, repair=False)
     add_store(parser, required=False)
-    parser.add_argument(
-        "--sweep",
-        nargs="?",
-        const="similarities",
-        choices=["similarities", "distances"],
-        help="try thresholds on the weights, and diagnose at the best; say `distances` if small means near",
-    )
+    parser.add_argument("--sweep", action="store_true", help="try thresholds on the weights, and diagnose at the best")
+    parser.add_argument("--distances", action="store_true", help="with --sweep: a small weight means near")
     output = parser.add_mutually_exclusive_group()
     output.add_argument("--json", action="store_true", help="print the whole diagnosis, one line for each graph")
     output.add_argument("--csv", action="store_true", help="print the order and the arcs of the rest, or the sweep")
@@ -67,6 +62,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def main(args: argparse.Namespace) -> int:
     if args.file is None and not (args.store and args.graph):
         raise InputError("name a FILE, or a graph and its --store")
+    if args.distances and not args.sweep:
+        raise InputError("--distances is for --sweep; to set a threshold on distances yourself, pass --max-weight")
     if args.html:
         require_page_path(args.html, args.file, args.store)
     with outliving_the_reader(bool(args.html)):
@@ -104,12 +101,12 @@ def _diagnose(subject: _Subject, args: argparse.Namespace) -> None:
         else:
             if attempt is not attempts[0]:
                 say()
-            for line in report.in_words(diagnosis, attempt.adjacency):
+            for line in report.in_words(diagnosis):
                 say(line)
             if (repairing := attempt.repairing()) is not None:
                 say(quarantine.beside(repairing, diagnosis.blamed))
         if args.html:
-            _keep(pictures, report.picture(diagnosis, attempt.adjacency))
+            _keep(pictures, report.picture(diagnosis))
     if is_brief and not args.json:
         say()
         say(tally([line.answer for line in lines]))
@@ -137,12 +134,12 @@ def _introduce(account: str | None, notes: list[str], args: argparse.Namespace) 
 def _sweep(args: argparse.Namespace) -> None:
     if args.store is not None:
         raise InputError("--sweep needs a file with weights, and a store keeps none")
-    with read(args.file, replace(options_from(args), sweep=args.sweep)) as source:
+    with read(
+        args.file, replace(options_from(args), sweep="distances" if args.distances else "similarities")
+    ) as source:
         weighted = source.weighted()
         if weighted is None or not weighted.pairs:
-            raise InputError(f"--sweep needs one graph with weights, and {source.name} is not that")
-        for _ in source.graphs():  # The account counts what has been taken.
-            pass
+            raise InputError(f"--sweep needs one graph with weights, which {source.name} does not hold")
     _introduce(source.account(), source.notes, args)
     with progress("Sweeping") as advance:
         found = sweep(
@@ -164,15 +161,17 @@ def _sweep(args: argparse.Namespace) -> None:
         write_bytes(sweep_report.as_csv(found).encode())
     else:
         command = shlex.join(["arcstream", "diagnose", "FILE" if args.file == "-" else args.file, *flags])
-        words = report.in_words(found.diagnosis, found.adjacency)
+        words = report.in_words(found.diagnosis)
         for line in "", *sweep_report.table(found, flag), "", *advice, f"  {command}", "", *words:
             say(line)
     if args.html:
         write_page(
             args.html,
             source.name,
-            [report.picture(found.diagnosis, found.adjacency)],
-            source=provenance(source.account(), [*source.options.flags(), "--sweep", args.sweep]),
+            [report.picture(found.diagnosis)],
+            source=provenance(
+                source.account(), [*source.options.flags(), "--sweep", *["--distances"] * args.distances]
+            ),
             notes=source.notes,
             sweep=sweep_report.plot(found, flag),
         )

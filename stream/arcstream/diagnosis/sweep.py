@@ -66,15 +66,14 @@ class Sweep:
     peak: Step
     """The one that saves the most bits."""
     best: Step
-    adjacency: Adjacency
     diagnosis: Diagnosis
-    """Of the graph at the best step, which is `adjacency`."""
+    """Of the graph at the best step."""
+    vertices: int
 
     @property
     def may_be_chance(self) -> bool:
-        """Whether the arcs save less than it takes to state them: an order, and about a bit for each arc's end."""
-        vertices = len(self.adjacency)
-        return self.peak.bits < math.lgamma(vertices + 1) / math.log(2) + vertices
+        """Whether the arcs save less than it takes to state them: an order, and about a bit for each arc's length."""
+        return self.peak.bits < math.lgamma(self.vertices + 1) / math.log(2) + self.vertices
 
 
 def sweep(
@@ -106,9 +105,8 @@ def sweep(
     peak = max((steps[level] for level in tried), key=lambda step: step.bits)
     alike = (level for level in tried if _shows_the_same(steps[level], peak))
     best = min(alike, key=lambda level: (steps[level].blamed, -steps[level].bits))
-    adjacency = levels.graph(best)
-    diagnosis = diagnose(adjacency, limit, name=name)
-    return Sweep([steps[level] for level in tried], len(levels.edges), peak, steps[best], adjacency, diagnosis)
+    diagnosis = diagnose(levels.graph(best), limit, name=name)
+    return Sweep([steps[level] for level in tried], len(levels.edges), peak, steps[best], diagnosis, len(vertices))
 
 
 def _shows_the_same(step: Step, peak: Step) -> bool:

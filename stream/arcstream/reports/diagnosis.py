@@ -6,15 +6,19 @@ from arcstream.diagnosis.attempt import Adjacency
 from arcstream.diagnosis.search import Diagnosis
 from arcstream.reports import writers
 from arcstream.reports.page import Picture, Rejection
+from arcstream.reports.quarantine import Case, remedies_as_json
 from arcstream.reports.standing import Line, Outside
-from arcstream.words import class_name, count, explain, figure, listing, size
+from arcstream.words import class_name, count, figure, listing, size
 
 _MOST_EXPLAINED = 10
 
 
-def in_words(diagnosis: Diagnosis, adjacency: Adjacency) -> Iterator[str]:
+def in_words(diagnosis: Diagnosis, adjacency: Adjacency | None = None) -> Iterator[str]:
+    """`adjacency` is the whole graph, for a diagnosis that lacks the overlaps of its blamed vertices."""
     blamed, rest, outside = diagnosis.blamed, diagnosis.rest, _outside(diagnosis)
-    whole = size(len(adjacency), sum(map(len, adjacency.values())) // 2)
+    overlaps = adjacency or diagnosis.overlaps
+    lost = {frozenset((vertex, other)) for vertex in blamed for other in overlaps[vertex]}
+    whole = size(len(rest.arcs) + len(blamed), rest.edges + len(lost))
     what = f"{class_name(rest.graph_class)}, {figure(rest.is_ring, rest.components) if rest.arcs else 'empty'}"
     if outside is None:
         yield f"{rest.name}: {whole}. Nothing to blame: it is {what}."
@@ -22,7 +26,7 @@ def in_words(diagnosis: Diagnosis, adjacency: Adjacency) -> Iterator[str]:
         removal = count(len(blamed), "vertex", "vertices")
         yield f"{rest.name}: {whole}. It is {outside.answer}. To make it so, remove {removal}:"
         for vertex in [*blamed][:_MOST_EXPLAINED]:
-            yield f"  {vertex}  {blamed[vertex].kind}: {explain(blamed[vertex].kind, blamed[vertex].vertices)}"
+            yield from Case(vertex, [], blamed[vertex], diagnosis.remedies.get(vertex)).lines()
         if len(blamed) > _MOST_EXPLAINED:
             yield f"  and {len(blamed) - _MOST_EXPLAINED:,} more; --json lists them all"
         bound = len(diagnosis.disjoint)
@@ -34,7 +38,7 @@ def in_words(diagnosis: Diagnosis, adjacency: Adjacency) -> Iterator[str]:
         yield f"The rest is {what}: {size(len(rest.arcs), rest.edges)}."
     if rest.arcs:
         yield f"In order: {listing([arc.vertex for arc in rest.arcs])}."
-    yield "The checker has verified all of this."
+    yield "The checker has verified all of this" + (" but the remedies." if diagnosis.remedies else ".")
 
 
 def as_line(diagnosis: Diagnosis) -> Line:
@@ -54,14 +58,16 @@ def as_json(diagnosis: Diagnosis) -> dict[str, object]:
         "lower_bound": len(diagnosis.disjoint),
         "optimal": diagnosis.is_optimal,
         "witnesses": [*diagnosis.blamed.values()],
+        "remedies": remedies_as_json(diagnosis.remedies),
         "disjoint_witnesses": diagnosis.disjoint,
         **writers.as_json(diagnosis.rest),
     }
 
 
-def picture(diagnosis: Diagnosis, adjacency: Adjacency) -> Picture:
+def picture(diagnosis: Diagnosis, adjacency: Adjacency | None = None) -> Picture:
+    overlaps = adjacency or diagnosis.overlaps
     blamed = [
-        Rejection(vertex, witness.kind, witness.vertices, neighbors=sorted(adjacency[vertex]))
+        Case(vertex, sorted(overlaps[vertex]), witness, diagnosis.remedies.get(vertex)).rejection()
         for vertex, witness in diagnosis.blamed.items()
     ]
     disjoint = [Rejection(None, witness.kind, witness.vertices) for witness in diagnosis.disjoint]

@@ -13,7 +13,7 @@ from arcstream.words import count, explain, listing
 from arcstream_schemas.events import Witness
 
 if TYPE_CHECKING:
-    from arcstream.reports.page import Picture
+    from arcstream.reports.page import Picture, Rejection
 
 
 class Case(NamedTuple):
@@ -31,6 +31,14 @@ class Case(NamedTuple):
             yield f"  {self.vertex}  {self.witness.kind}: {explain(self.witness.kind, self.witness.vertices)}"
         if self.remedy is not None:
             yield f"  {' ' * len(self.vertex)}  It {self.remedy}."
+
+    def rejection(self) -> Rejection:
+        """For a page. It must have a witness."""
+        from arcstream.reports.page import Rejection
+
+        assert self.witness is not None
+        remedy = None if self.remedy is None else str(self.remedy)
+        return Rejection(self.vertex, self.witness.kind, self.witness.vertices, None, self.neighbors, remedy)
 
 
 def cases(graph: RepairingGraph, most: int | None = None) -> list[Case]:
@@ -97,13 +105,9 @@ def remedies_as_json(remedies: Mapping[str, Remedy]) -> dict[str, object]:
 
 
 def picture(name: str, graph: RepairingGraph) -> Picture:
-    from arcstream.reports.page import MAX_CARDS, Picture, Rejection
+    from arcstream.reports.page import MAX_CARDS, Picture
 
-    rejections = [
-        Rejection(vertex, witness.kind, witness.vertices, None, neighbors, None if remedy is None else str(remedy))
-        for vertex, neighbors, witness, remedy in cases(graph, MAX_CARDS)
-        if witness is not None
-    ]
+    rejections = [case.rejection() for case in cases(graph, MAX_CARDS) if case.witness is not None]
     fitting = waiting(graph)
     layout, outside = Layout.of(name, graph.kept), standing(graph)[0]
     return Picture(layout, rejections, graph.quarantine_size - len(fitting), outside=outside, waiting=fitting)

@@ -47,7 +47,7 @@ def table(sweep: Sweep, flag: str) -> Iterator[str]:
 
 def advice(sweep: Sweep, flag: str) -> list[str]:
     """The recommendation, its reason, and any cause for doubt."""
-    best, vertices = sweep.best, len(sweep.adjacency)
+    best, vertices = sweep.best, sweep.vertices
     tried = f"Among the {len(sweep.steps):,} thresholds"
     if len(sweep.steps) < sweep.thresholds:
         tried += f" tried, of {sweep.thresholds:,}"
