@@ -33,17 +33,19 @@ _SHORT = 7
 _MOST_EXCHANGE_ROUNDS = 8
 _MOST_SEARCHES = 32
 _RESTART_BUDGET = 100_000
-"""In vertices and edge ends, over all searches of one graph."""
+"""Over all searches of one graph, each of which costs its vertices, its edge ends and its exchanges."""
+_COST_OF_A_CALL = 4
 _REPORT_EVERY = 1024
 
 
 def search(name: str, adjacency: Adjacency, limit: GraphClass, advance: Callable[[float], None]) -> Diagnosis:
     """The result depends on the graph alone, not on the order in which `adjacency` holds it."""
     order = sorted(adjacency)
-    best = _Search(adjacency, limit).run(name, order, advance)
-    size = 1 + len(order) + sum(map(len, adjacency.values()))
+    first = _Search(adjacency, limit)
+    best = first.run(name, order, advance)
+    cost = 1 + len(order) + sum(map(len, adjacency.values())) + _COST_OF_A_CALL * first.calls
     rng = Random(0)
-    for _ in range(1, min(_MOST_SEARCHES, _RESTART_BUDGET // size)):
+    for _ in range(1, min(_MOST_SEARCHES, _RESTART_BUDGET // cost)):
         if best.is_optimal:
             break
         rng.shuffle(order)
@@ -58,6 +60,7 @@ class _Search:
         self._adjacency = adjacency
         self._limit = limit
         self._kept = DynamicGraph(limit)
+        self.calls = 0
 
     def run(
         self, name: str, order: list[str], advance: Callable[[float], None], to_beat: int | None = None
@@ -98,6 +101,7 @@ class _Search:
             repair.settle()
             if len(repair.moves) == moves_before:
                 break
+        self.calls = repair.calls
         blamed = {}
         for vertex in sorted(map(str, claims.held), key=lambda vertex: (-repair.suspicion.of(vertex), vertex)):
             witness = claims.held[vertex].witness or repair.admit_if_fit(vertex)
