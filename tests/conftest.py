@@ -7,7 +7,7 @@ import pytest
 
 from tests.kafka.broker import OLDEST, LocalBroker, LocalCluster, NoBroker, jars, shared_broker
 
-COSTLY_FIXTURES = ("secure", "three_brokers", "old_broker", "browser")
+COSTLY_FIXTURES = ("secure", "managed", "three_brokers", "old_broker", "browser")
 """Each starts a program of its own, so the tests that use one stay in one process."""
 
 

@@ -6,15 +6,31 @@ from collections.abc import Sequence
 
 TYPE_CHECKING = False  # `typing` takes as long to import as all else that `--help` needs.
 if TYPE_CHECKING:
-    from typing import Literal
+    from typing import Literal, Self
 
     from arcstream_schemas.records import Position
+
+    Outcome = Literal["stored", "not stored", "unknown"]
+
+_OUTCOMES = {
+    "stored": "The updates are stored: do not send them again.",
+    "not stored": "Nothing was stored.",
+    "unknown": "Some or all of the updates may be stored.",
+}
 
 
 class ArcstreamError(Exception):
     """The command line prints one of these as a single line, and exits with its `exit_status`."""
 
     exit_status = 2
+    outcome: Outcome | None = None
+    """What became of the updates, if the call was to store some."""
+
+    def saying(self, outcome: Outcome) -> Self:
+        """This error, with an outcome that its message states too."""
+        self.args = (f"{str(self).removesuffix('.')}. {_OUTCOMES[outcome]}",)
+        self.outcome = outcome
+        return self
 
 
 class InputError(ArcstreamError):
@@ -28,12 +44,8 @@ class StoreError(ArcstreamError):
 class Unreachable(StoreError):
     """A failure that may pass: a broker is down, slow, or moving a partition."""
 
-
-_OUTCOMES = {
-    "stored": "The updates are stored: do not send them again.",
-    "not stored": "Nothing was stored.",
-    "unknown": "Some or all of the updates may be stored.",
-}
+    ailment: str | None = None
+    """What is wrong with the cluster, if that is known, without the request that it made fail."""
 
 
 class WriteFailed(StoreError):
@@ -42,12 +54,10 @@ class WriteFailed(StoreError):
     `outcome` speaks of them all. `positions` has one item for each, which is None unless it is known to be stored.
     """
 
-    def __init__(
-        self, cause: str, outcome: Literal["stored", "not stored", "unknown"], positions: Sequence[Position | None]
-    ) -> None:
-        super().__init__(f"{cause.removesuffix('.')}. {_OUTCOMES[outcome]}")
+    def __init__(self, cause: str, outcome: Outcome, positions: Sequence[Position | None]) -> None:
+        super().__init__(cause)
+        self.saying(outcome)
         self.cause = cause
-        self.outcome = outcome
         self.positions = list(positions)
 
     def __reduce__(self) -> tuple[object, ...]:

@@ -8,7 +8,7 @@ from kafka import TopicPartition
 from kafka.admin import ConfigResource
 
 from arcstream.stores.kafka.writer import Outgoing, Writer
-from tests.kafka.broker import wait_until
+from tests.kafka.broker import kafka_tool, wait_until
 
 
 def write(store, topic, *records):
@@ -59,3 +59,9 @@ def widen(store, topic, partitions):
 def delete_before(store, topic, partition, offset):
     """What retention does."""
     store.connection.admin.delete_records({TopicPartition(store.cluster.topic(topic), partition): offset})
+
+
+def limit_producers(store, client_id, bytes_per_s):
+    """Gives the clients with this id a quota."""
+    quota = "--entity-type", "clients", "--entity-name", client_id, "--add-config", f"producer_byte_rate={bytes_per_s}"
+    kafka_tool("kafka.admin.ConfigCommand", "--bootstrap-server", store.cluster.servers[0], "--alter", *quota)

@@ -1,15 +1,15 @@
 """`arcstream audit`: the checker on a store, once from its start or as a live consumer."""
 
 import argparse
-import signal
 from contextlib import closing
+from functools import partial
 from threading import Event
 
 from arcstream.cli.options import add_store, store_from
 from arcstream.cli.output import say
 from arcstream.cli.service import add_service_options, service
 from arcstream.core.store import Store
-from arcstream.errors import InputError
+from arcstream.errors import InputError, Unreachable
 from arcstream.reports.progress import progress
 from arcstream.services.audit.partition import PartitionAudit
 from arcstream.services.audit.words import describe, totals
@@ -69,17 +69,18 @@ def _audit_once(store: Store, *, publish: bool) -> int:
 
 def _follow(args: argparse.Namespace) -> int:
     from arcstream.services.audit.live import LiveAuditor
+    from arcstream.services.monitoring import LOOK_PATIENCE_S
+    from arcstream.services.signals import on_stop
 
     stop = Event()
-    with service(args) as monitor, store_from(args) as store:
-        for number in signal.SIGTERM, signal.SIGINT:
-            signal.signal(number, lambda *_: stop.set())
+    with service(args) as monitor, store_from(args) as store, on_stop(stop.set):
         if not is_kafka(args.store):
             return 0 if LiveAuditor(store, monitor, lambda: frozenset([0])).run(stop) else 1
         from arcstream.services.audit.group import Group
-        from arcstream.stores.kafka.connection import Unreachable
         from arcstream.stores.kafka.store import KafkaStore
+        from arcstream.stores.kafka.topics import require_partitions
 
         assert isinstance(store, KafkaStore)
+        look = partial(require_partitions, store.connection, store.partitions, LOOK_PATIENCE_S)
         with closing(Group(store.cluster)) as group:
-            return 0 if LiveAuditor(store, monitor, group.assigned, (Unreachable,)).run(stop) else 1
+            return 0 if LiveAuditor(store, monitor, group.assigned, (Unreachable,), look).run(stop) else 1

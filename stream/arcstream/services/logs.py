@@ -17,7 +17,10 @@ def configure_logs(log_format: str, level: str) -> None:
     libraries = logging.INFO if level == "debug" else logging.CRITICAL + 1
     logging.basicConfig(handlers=[handler], level=libraries, force=True)
     logging.captureWarnings(True)
-    logging.getLogger("arcstream").setLevel(level.upper())
+    own = logging.getLogger("arcstream")
+    own.handlers.clear()  # The command line's, which prints bare notes.
+    own.setLevel(level.upper())
+    own.propagate = True
 
 
 def _timestamp(record: logging.LogRecord) -> str:

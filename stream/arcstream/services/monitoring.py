@@ -14,6 +14,10 @@ from arcstream.errors import InputError
 
 STALLED_AFTER_S = 120.0
 """Longer than the largest batch or snapshot keeps a main loop busy."""
+STUCK_AFTER_S = 10.0
+"""A partition whose work has not moved for this long is not ready."""
+LOOK_INTERVAL_S, LOOK_PATIENCE_S = 2.0, 3.0
+"""How often a service checks its store, and how long a check may fail before that is an outage."""
 
 
 class Monitor:
@@ -35,11 +39,10 @@ class Monitor:
         """The status, content type and body for a request."""
         if path == "/metrics":
             return HTTPStatus.OK, CONTENT_TYPE_LATEST, generate_latest(self.registry)
+        status, silent_s = HTTPStatus.SERVICE_UNAVAILABLE, self._clock() - self._last_beat
         if path == "/ready":
-            status, problem = HTTPStatus.SERVICE_UNAVAILABLE, self.not_ready
+            problem = self.not_ready or (f"no progress for {silent_s:.0f} s" if silent_s > STUCK_AFTER_S else None)
         elif path == "/live":
-            silent_s = self._clock() - self._last_beat
-            status = HTTPStatus.SERVICE_UNAVAILABLE
             problem = f"stalled for {silent_s:.0f} s" if silent_s > STALLED_AFTER_S else None
         else:
             status, problem = HTTPStatus.NOT_FOUND, "the paths are /metrics, /live and /ready"

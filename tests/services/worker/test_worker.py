@@ -55,10 +55,11 @@ def test_bad_records_get_one_invalid_verdict_each_and_aborted_ones_get_none(kafk
             (home, None, b'{"op": "insert", "vertex": "a"}'),
             (home, b"g", None),
             (home, None, None),
-            (home, b"g", b'{"v": 2, "op": "drop"}'),
+            (home, b"g", b'{"v": 3, "op": "drop"}'),
             (home, b"\xff" * 500_000, insert("a")),
             (home, b"g", b" " * (MAX_RECORD_BYTES + 1)),
             (1 - home, b"g", insert("a")),
+            (1 - home, b"g", insert("b")),
         )
         with transaction(store, "updates", (home, b"g", insert("aborted")), commit=False):
             pass
@@ -68,19 +69,22 @@ def test_bad_records_get_one_invalid_verdict_each_and_aborted_ones_get_none(kafk
         verdicts = [decode_verdict(value) for value in store.verdicts(home)]
         codes = [verdict.error and verdict.error.code for verdict in verdicts]
         assert codes == ["malformed"] * 4 + ["unsupported_version", "malformed", "too_large", None]
-        [misrouted] = map(decode_verdict, store.verdicts(1 - home))
+        misrouted, _ = map(decode_verdict, store.verdicts(1 - home))
         assert misrouted.error.code == "wrong_partition"
         assert "murmur2_random" in misrouted.error.message
 
         wait_until(lambda: running.metric("arcstream_vertices") == 1 and not running.metric("arcstream_lag"), "metrics")
-        assert [running.metric("arcstream_verdicts_total", verdict=kind) for kind in ("accepted", "invalid")] == [1, 8]
+        assert [running.metric("arcstream_verdicts_total", verdict=kind) for kind in ("accepted", "invalid")] == [1, 9]
+        by_code = {"malformed": 5, "unsupported_version": 1, "too_large": 1, "wrong_partition": 2}
+        assert {code: running.metric("arcstream_invalid_total", code=code) for code in by_code} == by_code
         assert running.metric("arcstream_recovery_seconds_count") == 2
         assert running.metric("arcstream_commit_seconds_count") >= 2
         assert "graph=" not in running.get("/metrics")[1]
         assert running.get("/live")[0] == 200
         assert running.stop() == 0
         lines = [json.loads(line) for line in running.log.splitlines()]
-        assert {line["level"] for line in lines} == {"info"}
+        [warning] = [line for line in lines if line["level"] != "info"]
+        assert warning["level"] == "warning" and misrouted.error.message in warning["message"]
         assert {line["message"].split()[0] for line in lines} == {"working", "assigned", "partition", "stopped"}
 
 

@@ -1,17 +1,17 @@
 """Shares a Kafka store's partitions among its auditors. The group only assigns: the audits say where to resume."""
 
 import time
-from collections.abc import Iterable
+from collections.abc import Collection
 from typing import Any
 
 from kafka import ConsumerRebalanceListener, KafkaConsumer, TopicPartition
 from kafka.coordinator.assignors.sticky.sticky_assignor import StickyPartitionAssignor
 
-from arcstream.stores.kafka.connection import consumer_options, explained
+from arcstream.stores.kafka.connection import consumer_options, explained, persist
 from arcstream.stores.kafka.settings import Cluster
 
 _JOIN = "join the auditors' group"
-_FIND_TIMEOUT_MS = 500
+_JOIN_WAIT_MS = 1000
 _POLL_INTERVAL_S = 0.15
 
 
@@ -20,36 +20,42 @@ class Group(ConsumerRebalanceListener):  # type: ignore[misc]
         self._cluster = cluster
         self._assigned: frozenset[int] | None = None
         self._next_poll = 0.0
-        with explained(cluster, _JOIN):
-            self._consumer: Any = KafkaConsumer(
+        self._consumer: Any = persist(
+            cluster,
+            _JOIN,
+            lambda: KafkaConsumer(
                 **consumer_options(cluster),
                 group_id=cluster.group("auditors"),
                 session_timeout_ms=cluster.session_timeout_ms,
                 heartbeat_interval_ms=cluster.heartbeat_interval_ms,
                 partition_assignment_strategy=[StickyPartitionAssignor],
-            )
-            self._consumer.subscribe([cluster.topic("verdicts")], listener=self)
-            # A leader that has not yet heard of the partitions would assign none.
-            self._consumer.partitions_for_topic(cluster.topic("verdicts"))
+            ),
+        )
+        self._consumer.subscribe([cluster.topic("verdicts")], listener=self)
+        # A leader that has not yet heard of the partitions would assign none.
+        persist(cluster, _JOIN, lambda: self._consumer.partitions_for_topic(cluster.topic("verdicts")))
 
     def assigned(self) -> frozenset[int] | None:
-        """This auditor's partitions, or None while the group is sharing them out. Call it often."""
-        if time.monotonic() < self._next_poll:
-            return self._assigned
-        self._next_poll = time.monotonic() + _POLL_INTERVAL_S
-        coordinator = self._consumer._coordinator
+        """This auditor's partitions, or None while the group is sharing them out. Call it often.
+
+        After None, call it again at once: the client discards an assignment that arrives between two polls.
+        """
         with explained(self._cluster, _JOIN):
-            if coordinator.ensure_coordinator_ready(_FIND_TIMEOUT_MS):
-                # This waits only during a rebalance, and long enough for a dead member to expire. The client discards
-                # an assignment that arrives between two polls and joins again, so short polls might never settle.
-                coordinator.poll(1.5 * self._cluster.session_timeout_ms)
+            if time.monotonic() >= self._next_poll:
+                self._next_poll = time.monotonic() + _POLL_INTERVAL_S
+                self._consumer.poll(0)
+            if self._assigned is None:
+                self._consumer.poll(_JOIN_WAIT_MS)
         return self._assigned
 
     def close(self) -> None:
         self._consumer.close(autocommit=False, timeout_ms=2000)
 
-    def on_partitions_revoked(self, revoked: Iterable[TopicPartition]) -> None:
+    def on_partitions_revoked(self, revoked: Collection[TopicPartition]) -> None:
         self._assigned = None
 
-    def on_partitions_assigned(self, assigned: Iterable[TopicPartition]) -> None:
+    def on_partitions_assigned(self, assigned: Collection[TopicPartition]) -> None:
+        for place in assigned:  # This consumer is to fetch nothing, not even the group's offsets.
+            self._consumer.seek(place, 0)
+            self._consumer.pause(place)
         self._assigned = frozenset(place.partition for place in assigned)

@@ -3,13 +3,15 @@
 import logging
 import time
 from collections.abc import Callable, Generator
+from contextlib import suppress
 from threading import Event
 
 from arcstream.core.store import Store
+from arcstream.errors import StoreError
 from arcstream.services.audit.metrics import Metrics
 from arcstream.services.audit.partition import PartitionAudit
 from arcstream.services.audit.words import describe
-from arcstream.services.monitoring import Monitor
+from arcstream.services.monitoring import LOOK_INTERVAL_S, Monitor
 from arcstream_schemas.audits import Finding
 
 _IDLE_S = 0.2
@@ -69,7 +71,10 @@ class _Followed:
 
 
 class LiveAuditor:
-    """`assigned` gives the partitions to audit, or None while that is unsettled. `passing` errors are waited out."""
+    """`assigned` gives the partitions to audit, or after a wait None, while that is unsettled.
+
+    `passing` errors are waited out. `look` raises if the store is not the one that was opened, or not whole.
+    """
 
     def __init__(
         self,
@@ -77,11 +82,14 @@ class LiveAuditor:
         monitor: Monitor,
         assigned: Callable[[], frozenset[int] | None],
         passing: tuple[type[Exception], ...] = (),
+        look: Callable[[], None] = lambda: None,
     ) -> None:
         self._store = store
         self._monitor = monitor
         self._assigned = assigned
         self._passing = passing
+        self._look = look
+        self._looked_at = float("-inf")
         self._metrics = Metrics(monitor.registry)
         self._followed: dict[int, _Followed] = {}
         self._clean = True
@@ -97,6 +105,10 @@ class LiveAuditor:
                 if outage is None:
                     _log.warning("%s Waiting for it.", error)
                 outage, busy, self._monitor.not_ready = error, False, "the store does not answer"
+            except StoreError:
+                with suppress(*self._passing):  # It may know the cause behind this one.
+                    self._look()
+                raise
             else:
                 if outage is not None and self._monitor.not_ready is None:
                     _log.info("the store answers again")
@@ -114,10 +126,13 @@ class LiveAuditor:
         return self._clean
 
     def _round(self, stop: Event) -> bool:
+        if time.monotonic() - self._looked_at >= LOOK_INTERVAL_S:
+            self._look()
+            self._looked_at = time.monotonic()
         assigned = self._assigned()
         if assigned is None:
             self._monitor.not_ready = "waiting for partitions"
-            return False
+            return True
         for partition in self._followed.keys() - assigned:
             self._followed.pop(partition).close()
             _log.info("partition %d: passed to another auditor", partition, extra={"partition": partition})

@@ -4,38 +4,35 @@ from typing import Any
 
 import faust
 from faust.serializers.codecs import Codec
-from faust.tables import TableManager
 from faust.types import StreamT
 
 from arcstream.services.worker.assignment import Assignment
-from arcstream.services.worker.transport import FAUST_LOG, Fetch, Transport
-from arcstream.stores.kafka.settings import Cluster
+from arcstream.services.worker.seam_faust import Fetch, SourcedApp
+from arcstream.services.worker.source import Source
+from arcstream.stores.kafka.seam_aiokafka import Link
 
 
-class WorkerApp(faust.App):
+class WorkerApp(SourcedApp):
     """Uses none of Faust's tables, sends, acks or web server. Its own exactly-once mode cannot give the guarantee."""
-
-    logger = FAUST_LOG
 
     class BootStrategy(faust.app.BootStrategy):
         enable_kafka_producer = False
         enable_web = False
         enable_sensors = False
 
-    def __init__(self, cluster: Cluster, assignment: Assignment) -> None:
+    def __init__(self, link: Link, assignment: Assignment) -> None:
+        cluster = link.cluster
         super().__init__(
             cluster.group("workers"),
+            Source(link, assignment.wanted_offsets),
             broker=[f"kafka://{server}" for server in cluster.servers],
             store="memory://",
-            TableManager=_NoTables,
             topic_allow_declare=False,
             topic_disable_leader=True,
             stream_wait_empty=False,
             stream_recovery_delay=0.0,
             broker_session_timeout=cluster.session_timeout_ms / 1000,
         )
-        self._cluster = cluster
-        self._partitions = assignment
         updates = self.topic(cluster.topic("updates"), value_serializer=_AsItIs(), acks=False)
 
         @self.agent(updates, name="updates")
@@ -56,19 +53,6 @@ class WorkerApp(faust.App):
 
     async def on_first_start(self) -> None:
         """Faust would make a data folder in the working directory."""
-
-    def _new_transport(self) -> Transport:
-        return Transport(self, self._cluster, self._partitions.wanted_offsets)
-
-
-class _NoTables(TableManager):
-    """Faust's own waits a second for tables to be declared, before the app may join its group."""
-
-    logger = FAUST_LOG
-
-    async def on_start(self) -> None:
-        await self._update_channels()
-        await self.recovery.start()
 
 
 class _AsItIs(Codec):

@@ -2,12 +2,16 @@
 
 import asyncio
 import logging
+import time
 from collections.abc import Callable
 
+from arcstream.services.monitoring import STUCK_AFTER_S
 from arcstream.services.worker.metrics import WorkerMetrics
 from arcstream.services.worker.owner import Bounds, Delivery, Owner
+from arcstream.services.worker.progress import Progress
 from arcstream.services.worker.transactions import KafkaPartitionLog
 from arcstream.services.worker.watchdog import Watchdog
+from arcstream.stores.kafka.seam_aiokafka import Link
 from arcstream.stores.kafka.store import KafkaStore
 from arcstream_schemas.codec import Encoding
 
@@ -22,12 +26,14 @@ class Assignment:
     def __init__(
         self,
         store: KafkaStore,
+        link: Link,
         encoding: Encoding,
         metrics: WorkerMetrics,
         watchdog: Watchdog,
         on_exit: Callable[[asyncio.Task[None]], None],
     ) -> None:
         self._store = store
+        self._link = link
         self._encoding: Encoding = encoding
         self._metrics = metrics
         self._watchdog = watchdog
@@ -35,6 +41,8 @@ class Assignment:
         self._recoveries = asyncio.Semaphore(_RECOVERIES_AT_ONCE)
         self._owners: dict[int, Owner] = {}
         self._tasks: dict[int, asyncio.Task[None]] = {}
+        self._progress = Progress()
+        self._stuck: list[int] = []
         self._settled = False
         self._closed = False
 
@@ -54,7 +62,9 @@ class Assignment:
         partitions = {partition for partition in partitions if partition < self._store.partitions}
         _log.info("assigned %s", f"partitions {sorted(partitions)}" if partitions else "no partition; standing by")
         for partition in partitions - self._owners.keys():
-            log = KafkaPartitionLog(self._store, partition, self._encoding, self._watchdog, self._recoveries)
+            log = KafkaPartitionLog(
+                self._store, self._link, partition, self._encoding, self._watchdog, self._recoveries
+            )
             self._owners[partition] = Owner(partition, log, self._metrics, Bounds())
             self._tasks[partition] = asyncio.create_task(self._owners[partition].run())
             self._tasks[partition].add_done_callback(self._on_exit)
@@ -79,14 +89,32 @@ class Assignment:
         if not self._settled:
             return "stopping" if self._closed else "joining the group"
         recovering = sorted(partition for partition, owner in self._owners.items() if owner.processor is None)
-        return f"recovering partitions {recovering}" if recovering else None
+        if recovering:
+            return f"recovering partitions {recovering}"
+        return "; ".join(map(self._why_stuck, self._stuck)) or None
 
-    def publish_sizes(self) -> None:
+    def take_stock(self) -> None:
+        """Updates the gauges, and notes which partitions get nowhere. Call it often."""
+        behind = {}
         for partition, owner in self._owners.items():
             state = owner.processor
-            self._metrics.show(
-                partition, owner.lag, len(state.graphs) if state else 0, state.vertex_count if state else 0
-            )
+            lag = max(owner.lag, self._watchdog.written_ends.get(partition, 0) - owner.committed)
+            self._metrics.show(partition, lag, len(state.graphs) if state else 0, state.vertex_count if state else 0)
+            if state and lag:
+                behind[partition] = owner.committed
+        known, self._stuck = self._stuck, self._progress.stuck(behind)
+        for partition in self._stuck:
+            if partition not in known and self._watchdog.reachable.is_set():
+                _log.warning("%s", self._why_stuck(partition), extra={"partition": partition})
+
+    def _why_stuck(self, partition: int) -> str:
+        watchdog, cause = self._watchdog, ""
+        readable, written = watchdog.readable_ends.get(partition, 0), watchdog.written_ends.get(partition, 0)
+        if readable <= self._owners[partition].committed < written:
+            cause = f": a producer's open transaction holds back {written - readable:,} offsets"
+        elif time.monotonic() < self._link.throttled_until + STUCK_AFTER_S:
+            cause = ": the broker throttles this worker by a producer quota"
+        return f"partition {partition} makes no progress{cause}"
 
     async def _give_up(self, partitions: set[int]) -> None:
         tasks = [self._tasks.pop(partition) for partition in partitions]

@@ -2,14 +2,20 @@
 
 import asyncio
 import logging
-import signal
+from contextlib import suppress
 
-from arcstream.services.monitoring import Monitor
+from arcstream.errors import StoreError, Unreachable
+from arcstream.services.monitoring import LOOK_PATIENCE_S, Monitor
+from arcstream.services.signals import on_stop
 from arcstream.services.worker.app import WorkerApp
 from arcstream.services.worker.assignment import Assignment
 from arcstream.services.worker.metrics import WorkerMetrics
+from arcstream.services.worker.threads import in_thread
 from arcstream.services.worker.watchdog import Watchdog
+from arcstream.stores.kafka.brokers import brokers_of
+from arcstream.stores.kafka.seam_aiokafka import Link, adapt
 from arcstream.stores.kafka.store import KafkaStore
+from arcstream.stores.kafka.topics import require_partitions
 from arcstream_schemas.codec import Encoding
 
 _REPORT_INTERVAL_S = 0.1
@@ -31,17 +37,18 @@ async def run_worker(store: KafkaStore, encoding: Encoding, monitor: Monitor) ->
         if not task.cancelled() and (failure := task.exception()) and not ended.done():
             ended.set_exception(failure)
 
-    for number in signal.SIGTERM, signal.SIGINT:
-        loop.add_signal_handler(number, on_signal)
+    brokers = brokers_of(store.cluster)
+    link = Link(store.cluster, brokers.servers, brokers.has_dropped)
+    adapt(link)
     metrics = WorkerMetrics(monitor.registry)
     watchdog = Watchdog(store)
-    assignment = Assignment(store, encoding, metrics, watchdog, on_exit)
-    app = WorkerApp(store.cluster, assignment)
+    assignment = Assignment(store, link, encoding, metrics, watchdog, on_exit)
+    app = WorkerApp(link, assignment)
 
     async def report() -> None:
         while app.crash_reason is None:
             reachable = watchdog.reachable.is_set()
-            assignment.publish_sizes()
+            assignment.take_stock()
             metrics.broker_up.set(reachable)
             monitor.not_ready = assignment.not_ready() if reachable else "waiting for Kafka"
             monitor.beat()
@@ -52,11 +59,16 @@ async def run_worker(store: KafkaStore, encoding: Encoding, monitor: Monitor) ->
     tasks = [asyncio.create_task(job) for job in (app.start(), watchdog.run(), report())]
     for task in tasks:
         task.add_done_callback(on_exit)
-    try:
-        await ended
-    finally:
-        await assignment.close()
-        await asyncio.wait([asyncio.create_task(app.stop())], timeout=_LEAVE_TIMEOUT_S)
-        for task in tasks:
-            task.cancel()
+    with on_stop(lambda: loop.call_soon_threadsafe(on_signal)):
+        try:
+            await ended
+        except StoreError:
+            with suppress(Unreachable):  # A topic that was deleted or made anew shows in many ways. This says which.
+                await in_thread(lambda: require_partitions(store.connection, store.partitions, LOOK_PATIENCE_S))
+            raise
+        finally:
+            await assignment.close()
+            await asyncio.wait([asyncio.create_task(app.stop())], timeout=_LEAVE_TIMEOUT_S)
+            for task in tasks:
+                task.cancel()
     _log.info("stopped")

@@ -1,17 +1,24 @@
 """What a worker reports to Prometheus. No label names a graph, so a million graphs cost no more than one."""
 
+import logging
+
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram
 
 from arcstream.core.processor import Output
+from arcstream_schemas.codec import decode_verdict
 
 _COMMIT_BUCKETS_S = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10)
 _RECOVERY_BUCKETS_S = (0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300)
+
+_log = logging.getLogger(__name__)
 
 
 class WorkerMetrics:
     def __init__(self, registry: CollectorRegistry) -> None:
         verdicts = Counter("arcstream_verdicts", "Verdicts committed.", ["verdict"], registry=registry)
         self._accepted, self._rejected, self._invalid = map(verdicts.labels, ("accepted", "rejected", "invalid"))
+        self._by_code = Counter("arcstream_invalid", "Invalid verdicts committed.", ["code"], registry=registry)
+        self._misrouting_reported = False
         self._commit_s = Histogram(
             "arcstream_commit_seconds", "From begin to commit.", buckets=_COMMIT_BUCKETS_S, registry=registry
         )
@@ -35,6 +42,9 @@ class WorkerMetrics:
         self._rejected.inc(rejected)
         self._invalid.inc(invalid)
         self._commit_s.observe(took_s)
+        for output in outputs:
+            for index in output.invalid:
+                self._count_invalid(output.verdicts[index])
 
     def show(self, partition: int, lag: int, graphs: int, vertices: int) -> None:
         for gauge, value in zip(self._by_partition, (lag, graphs, vertices), strict=True):
@@ -43,3 +53,16 @@ class WorkerMetrics:
     def forget(self, partition: int) -> None:
         for gauge in self._by_partition:
             gauge.remove(partition)
+
+    def _count_invalid(self, encoded: bytes) -> None:
+        verdict = decode_verdict(encoded)
+        assert verdict.error
+        self._by_code.labels(verdict.error.code).inc()
+        # A producer with another partitioner misroutes most of what it sends, and may never read a verdict.
+        if verdict.error.code == "wrong_partition" and not self._misrouting_reported:
+            self._misrouting_reported = True
+            _log.warning(
+                "partition %d, offset %d: %s [wrong_partition; more of these are only counted]",
+                *(verdict.partition, verdict.offset, verdict.error.message),
+                extra={"partition": verdict.partition},
+            )

@@ -79,6 +79,8 @@ class Delivery:
     stop: int
     records: list[Record]
     log_end: int
+    out_of_range: bool = False
+    """The log does not hold `start`. An owner that was replaced and paused may wake up behind a trim."""
 
 
 _RECORD_OVERHEAD_BYTES = 128
@@ -96,13 +98,16 @@ class Owner:
         self.partition = partition
         self.processor: Processor | None = None
         """None until recovery ends."""
+        self.committed = 0
+        """The offset before which every update has its verdict."""
         self._log = log
         self._metrics = metrics
         self._bounds = bounds
         self._clock = clock
         self._backlog: deque[tuple[list[Record], int]] = deque()
         self._backlog_bytes = 0
-        self._fetched = self._committed = self._log_end = 0
+        self._fetched = self._log_end = 0
+        self._out_of_range = False
         self._assigned = asyncio.Event()
         self._has_work = asyncio.Event()
         self._in_batch = asyncio.Lock()
@@ -110,7 +115,7 @@ class Owner:
     @property
     def lag(self) -> int:
         """How many offsets of the log lie past the last commit."""
-        return max(0, self._log_end - self._committed)
+        return max(0, self._log_end - self.committed)
 
     def wanted_offset(self) -> int | None:
         """Where the next delivery must start, or None if there is no room for one."""
@@ -120,6 +125,7 @@ class Owner:
         """Takes a delivery only if it goes on exactly from the last, so a stale or lost one does no harm."""
         if delivery.start != self.wanted_offset():
             return
+        self._out_of_range = delivery.out_of_range
         self._fetched, self._log_end = delivery.stop, delivery.log_end
         for first in range(0, len(delivery.records), self._bounds.slice_records):
             records = delivery.records[first : first + self._bounds.slice_records]
@@ -149,7 +155,7 @@ class Owner:
                 try:
                     await self._serve(await self._take_over())
                 finally:
-                    self.processor = None
+                    self.processor, self._out_of_range = None, False
                     self._backlog.clear()
                     self._backlog_bytes = 0
                     await self._log.release()
@@ -162,7 +168,7 @@ class Owner:
         await self._log.fence()  # R1
         processor = await self._log.recover()  # R2
         self.processor = processor
-        self._fetched = self._committed = processor.next_offset
+        self._fetched = self.committed = processor.next_offset
         self._has_work.set()  # An empty batch puts the group's offset right, whatever was done to it.
         took_s = self._clock() - started
         self._metrics.recovery_s.observe(took_s)
@@ -177,6 +183,8 @@ class Owner:
         while True:
             await self._has_work.wait()
             await self._assigned.wait()
+            if self._out_of_range:
+                raise Interrupted(f"the log no longer holds offset {self._fetched}")
             async with self._in_batch:
                 outputs = await self._decide(processor)  # 1
                 if self._backlog:
@@ -189,7 +197,7 @@ class Owner:
                 await self._log.write(outputs)  # 3
                 await self._log.add_offset(next_offset)  # 4
                 await self._log.commit()  # 5
-                self._committed = next_offset
+                self.committed = next_offset
                 self._metrics.committed(outputs, self._clock() - started)
                 del outputs  # An idle partition must not hold on to its last batch.
 

@@ -2,29 +2,27 @@
 
 import asyncio
 import logging
+import time
 from collections.abc import AsyncIterator, Iterable
-from contextlib import asynccontextmanager, suppress
+from contextlib import asynccontextmanager
 from typing import Any
 
 from aiokafka import AIOKafkaProducer, TopicPartition, errors
-from aiokafka.producer import sender
 
 from arcstream.core.processor import Output, Processor
 from arcstream.core.recovery import recover
-from arcstream.errors import StoreError
+from arcstream.errors import StoreError, Unreachable
 from arcstream.services.worker.owner import Interrupted
 from arcstream.services.worker.threads import in_thread
 from arcstream.services.worker.watchdog import Watchdog
 from arcstream.stores.kafka.chunks import Chunked
-from arcstream.stores.kafka.connection import Unreachable, not_authorized
-from arcstream.stores.kafka.settings import Topic
+from arcstream.stores.kafka.connection import not_authorized
+from arcstream.stores.kafka.seam_aiokafka import Link, discard, giving_up
+from arcstream.stores.kafka.settings import LONGEST_TRANSACTION_MS, Topic
 from arcstream.stores.kafka.store import KafkaStore
+from arcstream.stores.kafka.topics import require_partitions
 from arcstream.stores.kafka.writer import BATCH_BYTES
 from arcstream_schemas.codec import CONTENT_TYPES, Encoding
-
-# The broker refuses a new transaction until the last one's markers are written, which takes a millisecond or two.
-# aiokafka then waits 20 ms, and has no setting for it: that would be most of the time from update to verdict.
-sender.BACKOFF_OVERRIDE = 0.002
 
 _NOT_AUTHORIZED = (
     errors.TopicAuthorizationFailedError,
@@ -35,7 +33,6 @@ _NOT_AUTHORIZED = (
 _REFUSED = (
     errors.MessageSizeTooLargeError,
     errors.RecordListTooLargeError,
-    errors.InvalidTransactionTimeout,
     errors.InvalidTimestampError,
 )
 
@@ -46,9 +43,16 @@ class KafkaPartitionLog:
     """A PartitionLog. The transactional id names the partition, not the worker, so each owner fences the last."""
 
     def __init__(
-        self, store: KafkaStore, partition: int, encoding: Encoding, watchdog: Watchdog, recoveries: asyncio.Semaphore
+        self,
+        store: KafkaStore,
+        link: Link,
+        partition: int,
+        encoding: Encoding,
+        watchdog: Watchdog,
+        recoveries: asyncio.Semaphore,
     ) -> None:
         self._store = store
+        self._link = link
         self._cluster = store.cluster
         self._partition = partition
         self._encoding: Encoding = encoding
@@ -56,16 +60,24 @@ class KafkaPartitionLog:
         self._watchdog = watchdog
         self._recoveries = recoveries
         self._producer: Any = None
+        self._timeout = _Timeout(self._cluster.transaction_timeout_ms)
+        self._began_at: float | None = None
+        self._confirmation: asyncio.Task[None] | None = None
 
     async def fence(self) -> None:
         self._producer = AIOKafkaProducer(
-            **self._cluster.client_options(),
+            **self._link.client_options(),
             transactional_id=self._cluster.transactional_id(self._partition),
+            transaction_timeout_ms=self._timeout.ms,
             max_batch_size=min(BATCH_BYTES, self._store.layout.value_bytes),
             retry_backoff_ms=50,
         )
         async with self._step(f"use the transactional id {self._cluster.transactional_id(self._partition)}"):
-            await self._producer.start()
+            try:
+                await self._producer.start()
+            except errors.InvalidTransactionTimeout:
+                self._timeout.refused()
+                raise
 
     async def recover(self) -> Processor:
         def work() -> Processor:
@@ -80,10 +92,15 @@ class KafkaPartitionLog:
             raise Interrupted("the log could not be read") from error
 
     async def begin(self) -> None:
+        self._began_at = time.monotonic()
         async with self._step("begin a transaction"):
             await self._producer.begin_transaction()
 
     async def write(self, outputs: list[Output]) -> None:
+        if outputs:  # A fetch names its topic, so it cannot tell one that was deleted and made anew.
+            self._confirmation = asyncio.create_task(
+                in_thread(lambda: require_partitions(self._store.connection, self._store.partitions, 20))
+            )
         verdicts = (pair for output in outputs for pair in zip(output.keys, output.verdicts, strict=True))
         await self._write_events("verdicts", verdicts)
         snapshots = ((record.key, record.value or b"") for output in outputs for record in output.snapshots)
@@ -96,27 +113,33 @@ class KafkaPartitionLog:
             await self._producer.send_offsets_to_transaction(offsets, group)
 
     async def commit(self) -> None:
+        confirmation, self._confirmation = self._confirmation, None
+        try:
+            if confirmation:
+                await confirmation
+        except Unreachable as error:
+            raise Interrupted("the topics could not be confirmed") from error
         async with self._step("commit a transaction"):
             await self._producer.commit_transaction()
+        self._began_at = None
 
     async def release(self) -> None:
-        """Leaves an open transaction for the next fence to abort. A plain stop would wait for a dead broker."""
+        confirmation, self._confirmation = self._confirmation, None
+        if confirmation and not confirmation.cancel():
+            confirmation.exception()  # The next look finds it too.
         producer, self._producer = self._producer, None
-        if producer is None:
-            return
-        sending = producer._sender.sender_task
-        while sending and not sending.done():
-            sending.cancel()
-            await asyncio.wait([sending], timeout=0.1)
-        with suppress(errors.KafkaError, OSError):
-            await producer.stop()
+        if producer is not None:
+            await discard(producer)
 
     async def back_off(self, cause: Interrupted) -> None:
+        began_at, self._began_at, reason = self._began_at, None, str(cause)
+        if began_at is not None and time.monotonic() - began_at > self._timeout.ms / 1000:
+            reason = self._timeout.outlasted(self._partition, throttled=self._link.throttled_until > began_at)
         # A worker that was replaced while paused must hear of it before it fences the rightful owner.
         await asyncio.sleep(2 * self._cluster.heartbeat_interval_ms / 1000)
         await self._watchdog.look()
         if self._watchdog.reachable.is_set():
-            _log.warning("partition %d: %s; recovering", self._partition, cause, extra={"partition": self._partition})
+            _log.warning("partition %d: %s; recovering", self._partition, reason, extra={"partition": self._partition})
         await self._watchdog.reachable.wait()
 
     async def _write_events(self, topic: Topic, events: Iterable[tuple[bytes | None, bytes]]) -> None:
@@ -156,8 +179,9 @@ class KafkaPartitionLog:
     @asynccontextmanager
     async def _step(self, action: str) -> AsyncIterator[None]:
         """Bounds a call that aiokafka would retry for ever, and sorts its failures into final and passing."""
-        try:
-            async with asyncio.timeout(self._cluster.request_timeout_ms / 1000):
+        began, allowed_s = time.monotonic(), self._cluster.request_timeout_ms / 1000
+        try:  # The time that a quota takes does not count.
+            async with giving_up(lambda: time.monotonic() > max(began, self._link.throttled_until) + allowed_s):
                 yield
         except _NOT_AUTHORIZED as error:
             raise not_authorized(self._cluster, action) from error
@@ -167,3 +191,33 @@ class KafkaPartitionLog:
             raise Interrupted("another worker took it over, or a transaction timed out") from error
         except (errors.KafkaError, OSError, AssertionError) as error:  # aiokafka asserts that its sender has not died.
             raise Interrupted(f"could not {action} ({type(error).__name__})") from error
+
+
+class _Timeout:
+    """The time that a transaction may take. A checkpoint cannot be split, so one that needs longer is given longer."""
+
+    def __init__(self, ms: int) -> None:
+        self.ms = ms
+        self._allowed_ms: int | None = None
+        """The one before, which the broker took."""
+        self._most_ms = LONGEST_TRANSACTION_MS
+
+    def outlasted(self, partition: int, *, throttled: bool) -> str:
+        """Says what happened. Raises StoreError if a quota would let no later try succeed."""
+        said = f"a transaction took longer than its {self.ms / 1000:g} s" + ", under a producer quota" * throttled
+        if self.ms < self._most_ms:
+            self._allowed_ms, self.ms = self.ms, min(2 * self.ms, self._most_ms)
+            return f"{said}; asking for {self.ms / 1000:g} s (transaction.timeout.ms)"
+        if throttled:
+            raise StoreError(
+                f"partition {partition}: {said}, and can be given no longer. Raise this client's producer_byte_rate."
+            )
+        return said
+
+    def refused(self) -> None:
+        if self._allowed_ms is None:
+            raise StoreError(
+                f"the broker refuses transaction.timeout.ms={self.ms}. Keep within its transaction.max.timeout.ms."
+            )
+        self._most_ms = (self._allowed_ms + self.ms) // 2 if self.ms > 1.2 * self._allowed_ms else self._allowed_ms
+        self.ms = self._most_ms

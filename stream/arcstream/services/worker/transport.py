@@ -22,7 +22,7 @@ from arcstream.errors import StoreError
 from arcstream.services.worker.owner import Delivery
 from arcstream.services.worker.unpacking import unpack_to_records
 from arcstream.stores.kafka.connection import not_authorized
-from arcstream.stores.kafka.reader import records_lost
+from arcstream.stores.kafka.gaps import records_lost
 from arcstream.stores.kafka.settings import Cluster
 
 _FETCH_RECORDS = 50_000

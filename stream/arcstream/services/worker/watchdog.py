@@ -1,16 +1,18 @@
-"""Asks the cluster about the store's topics now and then. It is the one voice that reports an outage."""
+"""Looks at the store now and then, by another client than the worker's. It is the one voice that reports an outage."""
 
 import asyncio
 import logging
 import time
 
+from kafka import TopicPartition
+from kafka.admin import OffsetSpec
+
+from arcstream.core.patience import until
+from arcstream.errors import Unreachable
+from arcstream.services.monitoring import LOOK_INTERVAL_S, LOOK_PATIENCE_S
 from arcstream.services.worker.threads import in_thread
-from arcstream.stores.kafka.connection import Unreachable
 from arcstream.stores.kafka.store import KafkaStore
 from arcstream.stores.kafka.topics import require_partitions
-
-_INTERVAL_S = 2.0
-_PATIENCE_S = 1.0
 
 _log = logging.getLogger(__name__)
 
@@ -19,22 +21,32 @@ class Watchdog:
     def __init__(self, store: KafkaStore) -> None:
         self._store = store
         self._down_since: float | None = None
+        self._looking: asyncio.Task[None] | None = None
         self.reachable = asyncio.Event()
         self.reachable.set()
+        self.written_ends: dict[int, int] = {}
+        """Where each partition of the updates ends. A fetch that hangs would never tell."""
+        self.readable_ends: dict[int, int] = {}
+        """The same, up to the first open transaction."""
 
     async def run(self) -> None:
-        """Raises StoreError once a topic has been widened or deleted."""
+        """Raises StoreError once the store is no longer the one that was opened, or no longer whole."""
         while True:
-            await asyncio.sleep(_INTERVAL_S)
             await self.look()
+            await asyncio.sleep(LOOK_INTERVAL_S)
 
     async def look(self) -> None:
-        store = self._store
+        """Callers share a look that is under way."""
+        if self._looking is None or self._looking.done():
+            self._looking = asyncio.create_task(self._look())
+        await asyncio.shield(self._looking)
+
+    async def _look(self) -> None:
         try:
-            await in_thread(lambda: require_partitions(store.connection, store.partitions, _PATIENCE_S))
-        except Unreachable:
+            await in_thread(self._ask)
+        except Unreachable as failure:
             if self._down_since is None:
-                _log.warning("Kafka at %s does not answer; waiting for it", ",".join(store.cluster.servers))
+                _log.warning("%s; waiting for it", failure.ailment or str(failure).removesuffix("."))
                 self._down_since = time.monotonic()
                 self.reachable.clear()
         else:
@@ -42,3 +54,18 @@ class Watchdog:
                 _log.info("Kafka answers again, after %.0f s", time.monotonic() - self._down_since)
                 self._down_since = None
                 self.reachable.set()
+
+    def _ask(self) -> None:
+        require_partitions(self._store.connection, self._store.partitions, LOOK_PATIENCE_S)
+        try:
+            with until(time.monotonic() + LOOK_PATIENCE_S):
+                self.written_ends, self.readable_ends = self._ends("read_uncommitted"), self._ends("read_committed")
+        except Unreachable:
+            require_partitions(self._store.connection, self._store.partitions, LOOK_PATIENCE_S)
+            raise
+
+    def _ends(self, isolation: str) -> dict[int, int]:
+        connection, topic = self._store.connection, self._store.cluster.topic("updates")
+        wanted = {TopicPartition(topic, partition): OffsetSpec.LATEST for partition in range(self._store.partitions)}
+        found = connection.ask(f"read {topic}", lambda: connection.admin.list_partition_offsets(wanted, isolation))
+        return {place.partition: end.offset for place, end in found.items()}

@@ -6,26 +6,28 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from kafka import KafkaAdminClient, KafkaConsumer, errors
-from kafka.net.manager import KafkaConnectionManager
-from kafka.net.selector import NetworkSelector
-from kafka.protocol.metadata import MetadataRequest
 
+from arcstream.core.patience import give_up_at, seconds_left, until
 from arcstream.errors import StoreError
 from arcstream.errors import Unreachable as Unreachable
-from arcstream.stores.kafka.batches import unpack_quickly
+from arcstream.stores.kafka.brokers import brokers_of
+from arcstream.stores.kafka.seam_kafka_python import Writes, keep_to_deadlines, login_options, network, unpack_quickly
 from arcstream.stores.kafka.settings import Cluster
 
 T = TypeVar("T")
 
-_PROBE_TIMEOUT_MS = 5000
 _IDLE_CONSUMERS = 8
+_MISSING_FOR_S = 5.0
+"""A topic that is unknown for this long has been deleted. For a moment, a broker may not know one that is new."""
 
 
-def client_options(cluster: Cluster) -> dict[str, object]:
+def client_options(cluster: Cluster, writes: Writes | None = None) -> dict[str, object]:
     """Keyword arguments for any of kafka-python's clients."""
-    return {
-        **cluster.client_options(),
-        "bootstrap_timeout_ms": cluster.request_timeout_ms,
+    brokers = brokers_of(cluster)
+    return login_options(cluster) | {
+        "bootstrap_servers": brokers.servers(),
+        "kafka_client": network(brokers.has_dropped, writes),
+        "bootstrap_timeout_ms": 1000 * seconds_left(cluster.request_timeout_ms / 1000),
         "reconnect_backoff_max_ms": 1000,
     }
 
@@ -51,7 +53,7 @@ def explained(cluster: Cluster, action: str) -> Iterator[None]:
         raise not_authorized(cluster, action) from error
     except errors.KafkaError as error:
         if _may_pass(error):
-            raise unreachable(cluster, action) from error
+            raise Unreachable(f"cannot {action}: {error}") from error
         raise StoreError(f"cannot {action}: {error}") from error
 
 
@@ -60,11 +62,47 @@ def not_authorized(cluster: Cluster, action: str) -> StoreError:
     return StoreError(f"{user} is not authorized to {action}. Grant the ACLs in docs/operating.md.")
 
 
-def unreachable(cluster: Cluster, action: str) -> Unreachable:
-    return Unreachable(
-        f"cannot {action}: Kafka at {','.join(cluster.servers)} does not answer. "
-        "Check that it is running, and that the addresses it advertises can be reached from here."
-    )
+def unreachable(cluster: Cluster, action: str, error: BaseException | None = None) -> Unreachable:
+    """For a request that has been given up. It asks every broker, to name the cause; `error` is the client's last."""
+    if ailment := brokers_of(cluster).ailment():
+        failure = Unreachable(f"cannot {action}: {ailment}. Check that it is running, and can be reached from here.")
+        failure.ailment = ailment
+        return failure
+    if isinstance(error, errors.NotEnoughReplicasError | errors.NotEnoughReplicasAfterAppendError):
+        return Unreachable(f"cannot {action}: too few replicas are in sync for the topic's min.insync.replicas.")
+    reason = type(error).__name__ if error else "no progress"
+    return Unreachable(f"cannot {action}: every broker answers, but the request failed in its time ({reason}).")
+
+
+class Stall:
+    """A request that gets nowhere, from the moment that this is made. `topic` is the one that it needs."""
+
+    def __init__(self, cluster: Cluster, action: str, topic: str | None, deadline: float | None = None) -> None:
+        self.deadline = deadline or give_up_at(cluster.request_timeout_ms / 1000)
+        self._cluster, self._action, self._topic = cluster, action, topic
+        self._look_at = time.monotonic() + _MISSING_FOR_S
+
+    def bear(self, error: BaseException | None = None) -> None:
+        """Raises, with the cause, once the time is up or the topic has been deleted. `error` is the client's last."""
+        if self._topic and time.monotonic() > self._look_at:
+            brokers_of(self._cluster).require_topic(self._topic)
+            self._look_at = time.monotonic() + _MISSING_FOR_S
+        if time.monotonic() > self.deadline:
+            raise unreachable(self._cluster, self._action, error) from error
+
+
+def persist(
+    cluster: Cluster, action: str, request: Callable[[], T], patience_s: float | None = None, topic: str | None = None
+) -> T:
+    """Makes a request, and repeats it through passing failures for as long as a request may take."""
+    stall = Stall(cluster, action, topic, patience_s and time.monotonic() + patience_s)
+    while True:
+        try:
+            with until(stall.deadline), explained(cluster, action):
+                return request()
+        except Unreachable as failure:
+            stall.bear(failure.__cause__)
+            time.sleep(0.1)
 
 
 def _may_pass(error: Exception) -> bool:
@@ -79,20 +117,35 @@ class Connection:
         self.cluster = cluster
         self._idle: dict[int, list[Any]] = {}
         self._closed = False
-        with explained(cluster, "connect"):
-            self.admin = KafkaAdminClient(**client_options(cluster))
+        self.admin = self.ask("connect", lambda: KafkaAdminClient(**client_options(cluster)))
+        keep_to_deadlines(self.admin, cluster.request_timeout_ms / 1000)
 
-    def ask(self, action: str, request: Callable[[], T], patience_s: float | None = None) -> T:
-        """Makes a request, and repeats it through passing failures for as long as a request may take."""
-        deadline = time.monotonic() + (patience_s or self.cluster.request_timeout_ms / 1000)
-        while True:
-            try:
-                with explained(self.cluster, action):
-                    return request()
-            except Unreachable:
-                if time.monotonic() > deadline:
-                    raise
-                time.sleep(0.1)
+    def ask(
+        self, action: str, request: Callable[[], T], patience_s: float | None = None, topic: str | None = None
+    ) -> T:
+        """`persist`, on this connection's cluster. Another thread's `close` ends it."""
+
+        def while_open() -> T:
+            self.require_open()
+            return request()
+
+        return persist(self.cluster, action, while_open, patience_s, topic)
+
+    def require_open(self) -> None:
+        if self._closed:
+            raise StoreError(f"{self.cluster.url} has been closed")
+
+    def brokers(self) -> list[int]:
+        """The ids of the live brokers."""
+        return sorted(broker.node_id for broker in brokers_of(self.cluster).look().brokers)
+
+    def registered_brokers(self) -> list[int]:
+        """Those that are down as well, if the cluster is new enough to tell."""
+        try:
+            described = self.ask("list the brokers", self.admin.describe_cluster)
+        except KeyError:  # kafka-python expects a field that Kafka before 3.7, and Redpanda, do not send.
+            return self.brokers()
+        return sorted(broker["broker_id"] for broker in described["brokers"])
 
     @contextmanager
     def consumer(self, fetch_wait_ms: int) -> Iterator[Any]:
@@ -101,8 +154,9 @@ class Connection:
         try:
             consumer = idle.pop()
         except IndexError:
-            with explained(self.cluster, "connect"):
-                consumer = KafkaConsumer(**consumer_options(self.cluster), fetch_max_wait_ms=fetch_wait_ms)
+            consumer = self.ask(
+                "connect", lambda: KafkaConsumer(**consumer_options(self.cluster), fetch_max_wait_ms=fetch_wait_ms)
+            )
             unpack_quickly(consumer)
         sound = True
         try:
@@ -125,61 +179,5 @@ class Connection:
 
 
 def probe(cluster: Cluster) -> None:
-    """Tries each bootstrap server once. The clients would retry a wrong password until timeout, and not say why."""
-    selector = NetworkSelector()
-    manager = KafkaConnectionManager(selector, **client_options(cluster))
-
-    async def connect(node_id: str) -> None:
-        connection = manager.get_connection(node_id, _PROBE_TIMEOUT_MS, refresh_metadata_on_err=False)
-        try:
-            await manager.wait_for(connection.init_future, _PROBE_TIMEOUT_MS)
-        except errors.KafkaConnectionError as error:
-            # A broker hangs up as it refuses a login, and the client drops an answer that arrives with the hang-up.
-            if cluster.security.mechanism and connection.broker_version_data:
-                raise errors.SaslAuthenticationFailedError from error
-            raise
-        # A listener that wants a login says nothing of it until the first real request.
-        await connection.send_request(MetadataRequest(topics=[], allow_auto_topic_creation=False), _PROBE_TIMEOUT_MS)
-
-    failures = []
-    try:
-        for node in manager.cluster.bootstrap_brokers():
-            try:
-                selector.run(connect, node.node_id)
-            except (errors.KafkaError, OSError, ValueError) as error:
-                failures.append(_diagnosis(cluster, f"{node.host}:{node.port}", error))
-            else:
-                return
-    finally:
-        manager.close()
-        selector.close()
-    raise next((failure for failure in failures if not isinstance(failure, Unreachable)), failures[0])
-
-
-def _diagnosis(cluster: Cluster, server: str, error: Exception) -> StoreError:
-    security, said = cluster.security, str(error).lower()
-    if isinstance(error, errors.UnsupportedSaslMechanismError | errors.IllegalSaslStateError):
-        return StoreError(f"{server} does not offer SASL {security.mechanism}. Check sasl.mechanism and the port.")
-    if isinstance(error, errors.SaslAuthenticationFailedError):
-        return StoreError(
-            f"{server} refused the password of user {security.username!r}. "
-            "Check sasl.username, sasl.password and sasl.mechanism."
-        )
-    if "mismatch" in said:
-        return StoreError(f"the certificate of {server} is for another host name. Connect by a name that it lists.")
-    if "certificate verify failed" in said:
-        reason = said.partition("certificate verify failed: ")[2].partition(" (")[0]
-        return StoreError(
-            f"the certificate of {server} is not trusted ({reason}). Set ssl.ca.location to its authority's."
-        )
-    if "alert" in said and ("certificate" in said or "unknown ca" in said):
-        return StoreError(
-            f"{server} wants a client certificate that it trusts. Check ssl.certificate.location and ssl.key.location."
-        )
-    for sign, cause in ("refused", "connection refused"), ("dns", "no such host"), ("timed out", "no answer"):
-        if sign in said:
-            return Unreachable(f"cannot reach Kafka at {server}: {cause}. Start the broker, or correct --store.")
-    return Unreachable(
-        f"cannot talk to Kafka at {server} with security.protocol={security.protocol}: {error}. "
-        "Check that the port is a Kafka listener with that protocol; --kafka-config sets it."
-    )
+    """Raises StoreError, with the cause, unless some server lets this client in."""
+    brokers_of(cluster).look()

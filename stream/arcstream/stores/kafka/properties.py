@@ -12,6 +12,8 @@ from arcstream.errors import InputError
 
 _VARIABLE_PREFIX = "ARCSTREAM_KAFKA_"
 _FILE_VARIABLE = _VARIABLE_PREFIX + "CONFIG"
+_SERVICE_LINK = re.compile(r".*_(SERVICE_HOST|SERVICE_PORT(_\w+)?|PORT(_\d+_(TCP|UDP|SCTP)(_ADDR|_PORT|_PROTO)?)?)")
+"""What Kubernetes sets in every pod for a Service named arcstream-kafka, or arcstream-kafka-anything."""
 _SETTING = re.compile(r"([A-Za-z][\w.-]*)\s*[=:]\s*(.*)")
 
 
@@ -20,7 +22,7 @@ def read_properties(path: str | os.PathLike[str] | None, environment: Mapping[st
     path = path or environment.get(_FILE_VARIABLE)
     settings = _read_file(Path(path)) if path else {}
     for name, value in environment.items():
-        if name.startswith(_VARIABLE_PREFIX) and name != _FILE_VARIABLE:
+        if name.startswith(_VARIABLE_PREFIX) and name != _FILE_VARIABLE and not _SERVICE_LINK.fullmatch(name):
             settings[name.removeprefix(_VARIABLE_PREFIX).lower().replace("_", ".")] = value
     return settings
 

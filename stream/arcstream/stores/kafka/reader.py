@@ -9,7 +9,9 @@ from kafka import TopicPartition, errors
 from kafka.admin import OffsetSpec
 
 from arcstream.errors import StoreError
-from arcstream.stores.kafka.connection import Connection, explained, unreachable
+from arcstream.stores.kafka.connection import Connection, Stall, explained
+from arcstream.stores.kafka.gaps import RecordsLost as RecordsLost
+from arcstream.stores.kafka.gaps import records_lost
 from arcstream.stores.kafka.settings import Topic
 
 _POLL_RECORDS = 10_000
@@ -26,13 +28,6 @@ class Fetched(Protocol):
     key: bytes | None
     value: bytes | None
     headers: list[tuple[str, bytes | None]]
-
-
-def records_lost(topic: str, partition: int, offset: int) -> StoreError:
-    return StoreError(
-        f"{topic}, partition {partition}: the records from offset {offset} are gone, deleted by retention or by hand. "
-        "Set retention.ms=-1 and retention.bytes=-1, and send the updates again under a new prefix."
-    )
 
 
 class Reader:
@@ -72,7 +67,7 @@ class Reader:
             return
         with self._connection.consumer(fetch_wait_ms=1) as consumer:
             self._seek(consumer, start)
-            position, moved_at = start, time.monotonic()
+            position, stall = start, None
             while position < stop:
                 batch, reached = self._poll(consumer, position, 20, poll_records)
                 if batch and batch[-1].offset >= stop:
@@ -80,9 +75,10 @@ class Reader:
                 if batch:
                     yield batch
                 if reached > position:
-                    position, moved_at = reached, time.monotonic()
-                elif time.monotonic() - moved_at > self._cluster.request_timeout_ms / 1000:
-                    raise unreachable(self._cluster, self._action)
+                    position, stall = reached, None
+                else:
+                    stall = stall or Stall(self._cluster, self._action, self._place.topic)
+                    stall.bear()
 
     def follow(self, start: int) -> Generator[list[Fetched], None, None]:
         """The records from `start` on, without end. A batch is empty when nothing has come for a moment."""
@@ -127,7 +123,9 @@ class Reader:
 
     def _offset(self, which: int, isolation: str) -> int:
         admin, place = self._connection.admin, self._place
-        found = self._connection.ask(self._action, lambda: admin.list_partition_offsets({place: which}, isolation))
+        found = self._connection.ask(
+            self._action, lambda: admin.list_partition_offsets({place: which}, isolation), topic=place.topic
+        )
         return int(found[place].offset)
 
     def _seek(self, consumer: Any, offset: int) -> None:
@@ -135,6 +133,7 @@ class Reader:
         consumer.seek(self._place, offset)
 
     def _poll(self, consumer: Any, position: int, timeout_ms: int, records: int) -> tuple[list[Fetched], int]:
+        self._connection.require_open()
         with explained(self._cluster, self._action):
             try:
                 batch = consumer.poll(timeout_ms, max_records=records).get(self._place, [])

@@ -6,12 +6,20 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from arcstream.errors import InputError
+from arcstream.stores.kafka.oauth import OAUTH_SETTINGS, Tokens
 from arcstream.stores.kafka.properties import java_unescaped
 
 _PROTOCOLS = ("PLAINTEXT", "SSL", "SASL_PLAINTEXT", "SASL_SSL")
-_MECHANISMS = ("PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512")
+_MECHANISMS = ("PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512", "OAUTHBEARER")
 
-SASL_SETTINGS = ("sasl.mechanism", "sasl.mechanisms", "sasl.username", "sasl.password", "sasl.jaas.config")
+SASL_SETTINGS = (
+    "sasl.mechanism",
+    "sasl.mechanisms",
+    "sasl.username",
+    "sasl.password",
+    "sasl.jaas.config",
+    *OAUTH_SETTINGS,
+)
 TLS_SETTINGS = (
     "ssl.ca.location",
     "ssl.ca.pem",
@@ -21,6 +29,7 @@ TLS_SETTINGS = (
     "ssl.truststore.location",
     "ssl.truststore.certificates",
     "ssl.keystore.location",
+    "ssl.enabled.protocols",
 )
 
 
@@ -38,6 +47,7 @@ class Security:
     mechanism: str | None = None
     username: str | None = None
     password: str | None = field(default=None, repr=False)
+    tokens: Tokens | None = None
 
     @classmethod
     def from_settings(cls, settings: Mapping[str, str]) -> "Security":
@@ -52,8 +62,21 @@ class Security:
         if "SASL" not in protocol:
             return cls(protocol, tls)
         mechanism = settings.get("sasl.mechanism") or settings.get("sasl.mechanisms", "")
-        username, password = _credentials(settings)
-        return cls(protocol, tls, _one_of("sasl.mechanism", mechanism, _MECHANISMS), username, _Secret(password))
+        if mechanism == "AWS_MSK_IAM":
+            raise InputError(
+                "for MSK's IAM, set sasl.mechanism=OAUTHBEARER and a token provider: see docs/operating.md"
+            )
+        mechanism, jaas = _one_of("sasl.mechanism", mechanism, _MECHANISMS), _jaas_options(settings)
+        if mechanism == "OAUTHBEARER":
+            return cls(protocol, tls, mechanism, tokens=Tokens.from_settings(settings, jaas))
+        for name in OAUTH_SETTINGS:
+            if name in settings:
+                raise InputError(f"the Kafka setting {name} has no effect with sasl.mechanism={mechanism}")
+        username = settings.get("sasl.username") or jaas.get("username")
+        password = settings.get("sasl.password") or jaas.get("password")
+        if not username or not password:
+            raise InputError("SASL needs the Kafka settings sasl.username and sasl.password, or sasl.jaas.config")
+        return cls(protocol, tls, mechanism, username, _Secret(password))
 
     def client_options(self) -> dict[str, object]:
         options: dict[str, object] = {"security_protocol": self.protocol, "ssl_context": self.tls}
@@ -70,17 +93,12 @@ def _one_of(name: str, value: str, choices: tuple[str, ...]) -> str:
     return value.upper()
 
 
-def _credentials(settings: Mapping[str, str]) -> tuple[str, str]:
+def _jaas_options(settings: Mapping[str, str]) -> dict[str, str]:
     jaas = java_unescaped(settings.get("sasl.jaas.config", ""))
-    options = {
+    return {
         option[1]: java_unescaped(option[3]) if option[2] else option[4]
         for option in re.finditer(r"""(\w+)\s*=\s*(?:(["'])((?:\\.|(?!\2)[^\\])*)\2|([^\s;]+))""", jaas)
     }
-    username = settings.get("sasl.username") or options.get("username")
-    password = settings.get("sasl.password") or options.get("password")
-    if not username or not password:
-        raise InputError("SASL needs the Kafka settings sasl.username and sasl.password, or sasl.jaas.config")
-    return username, password
 
 
 def _tls_context(settings: Mapping[str, str]) -> ssl.SSLContext:
@@ -88,6 +106,8 @@ def _tls_context(settings: Mapping[str, str]) -> ssl.SSLContext:
     authorities = settings.get("ssl.ca.location") or settings.get("ssl.truststore.location")
     inline = settings.get("ssl.ca.pem") or settings.get("ssl.truststore.certificates")
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    if settings.get("ssl.enabled.protocols", "").strip() == "TLSv1.3":
+        context.minimum_version = ssl.TLSVersion.TLSv1_3
     try:
         if authorities or inline:
             context.load_verify_locations(cafile=authorities, cadata=inline and _pem_lines(inline))

@@ -16,7 +16,25 @@ Topic = Literal["updates", "verdicts", "snapshots", "audits", "chunks", "meta"]
 _SERVER = re.compile(r"([A-Za-z0-9._-]+|\[[0-9A-Fa-f:]+\])(?::([0-9]{1,5}))?")
 _PREFIX = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]{0,199}")
 
-_TUNABLE = ("bootstrap.servers", "client.id", "request.timeout.ms", "session.timeout.ms", "security.protocol")
+_TUNABLE = (
+    "bootstrap.servers",
+    "client.id",
+    "request.timeout.ms",
+    "session.timeout.ms",
+    "transaction.timeout.ms",
+    "security.protocol",
+)
+LONGEST_TRANSACTION_MS = 900_000
+"""What a broker allows by default."""
+
+# What the files that managed services hand out say to other programs, or about upkeep that arcstream does by itself.
+_WITHOUT_BEARING = re.compile(
+    r"client\.dns\.lookup|broker\.address\.family|api\.version\..+|broker\.version\.fallback"
+    r"|socket\.keepalive\.enable|connections\.max\.idle\.ms|metadata\.max\.(age|idle)\.ms"
+    r"|retries|(retry|reconnect)\.backoff(\.max)?\.ms|sasl\.login\.(connect|read|refresh|retry)\..+"
+    r"|(key|value)\.(de)?serializer|schema\.registry\..+|(basic|bearer)\.auth\..+"
+    r"|ssl\.protocol|ssl\.(trust|key)store\.password"
+)
 
 # Settings that arcstream decides: the values that agree with it, and why no other will do.
 _FIXED: dict[str, tuple[tuple[str, ...], str]] = {
@@ -33,6 +51,15 @@ _FIXED: dict[str, tuple[tuple[str, ...], str]] = {
     "ssl.endpoint.identification.algorithm": (("https",), "host names are always verified"),
     "ssl.truststore.type": (("pem",), "only PEM files are read; convert the store with keytool or openssl"),
     "ssl.keystore.type": (("pem",), "only PEM files are read; convert the store with keytool or openssl"),
+    "sasl.oauthbearer.method": (("oidc",), "for any other source of tokens, set sasl.oauthbearer.token.provider"),
+    "sasl.oauthbearer.grant.type": (("client_credentials",), "for any other, set sasl.oauthbearer.token.provider"),
+    "sasl.login.callback.handler.class": (
+        tuple(
+            f"org.apache.kafka.common.security.oauthbearer{p}.OAuthBearerLoginCallbackHandler" for p in ("", ".secured")
+        ),
+        "no Java class is loaded; set sasl.oauthbearer.token.provider",
+    ),
+    "sasl.client.callback.handler.class": ((), "no Java class is loaded; set sasl.oauthbearer.token.provider"),
 }
 
 
@@ -44,6 +71,7 @@ class Cluster:
     client_id: str = "arcstream"
     request_timeout_ms: int = 20_000
     session_timeout_ms: int = 10_000
+    transaction_timeout_ms: int = 60_000
 
     @classmethod
     def parse(
@@ -71,6 +99,7 @@ class Cluster:
             settings.get("client.id", cls.client_id),
             _milliseconds(settings, "request.timeout.ms", cls.request_timeout_ms),
             _milliseconds(settings, "session.timeout.ms", cls.session_timeout_ms),
+            _milliseconds(settings, "transaction.timeout.ms", cls.transaction_timeout_ms, LONGEST_TRANSACTION_MS),
         )
 
     @property
@@ -116,17 +145,17 @@ def _refuse_foreign(settings: Mapping[str, str]) -> None:
     for name, value in settings.items():
         if name in _FIXED:
             agreeing, reason = _FIXED[name]
-            if value.lower() not in agreeing:
+            if value.lower() not in map(str.lower, agreeing):
                 rule = f"can only be {agreeing[0]}" if agreeing else "cannot be set"
                 raise InputError(f"the Kafka setting {name} {rule}: {reason}")
-        elif name not in known:
+        elif name not in known and not _WITHOUT_BEARING.fullmatch(name):
             nearest = difflib.get_close_matches(name, known, n=1, cutoff=0.85)
             advice = f"Did you mean {nearest[0]}?" if nearest else "Remove it."
             raise InputError(f"arcstream does not know the Kafka setting {name!r}. {advice}")
 
 
-def _milliseconds(settings: Mapping[str, str], name: str, default: int) -> int:
+def _milliseconds(settings: Mapping[str, str], name: str, default: int, most: int = 300_000) -> int:
     value = settings.get(name, str(default))
-    if not re.fullmatch(r"[0-9]{4,6}", value) or not 1000 <= int(value) <= 300_000:
-        raise InputError(f"the Kafka setting {name} must be a whole number from 1000 to 300000")
+    if not re.fullmatch(r"[0-9]{4,6}", value) or not 1000 <= int(value) <= most:
+        raise InputError(f"the Kafka setting {name} must be a whole number from 1000 to {most}")
     return int(value)

@@ -1,0 +1,206 @@
+"""All that arcstream takes from aiokafka beyond its documented calls, each with the reason.
+
+tests/stores/kafka/test_seams.py fails when an upgrade moves any of it.
+"""
+
+import asyncio
+import math
+import time
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator, Mapping
+from contextlib import asynccontextmanager, suppress
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from aiokafka import client, conn, errors
+from aiokafka.abc import AbstractTokenProvider
+from aiokafka.conn import AIOKafkaConnection
+from aiokafka.consumer import fetcher
+from aiokafka.producer import sender
+from aiokafka.protocol.metadata import MetadataRequest
+from aiokafka.protocol.produce import ProduceRequest
+from aiokafka.record.default_records import DefaultRecordBatch, _DefaultRecordBatchPy
+from aiokafka.record.memory_records import _MemoryRecordsPy
+
+from arcstream.errors import StoreError
+from arcstream.stores.kafka.gaps import compacted
+from arcstream.stores.kafka.oauth import Tokens
+from arcstream.stores.kafka.settings import Cluster
+from arcstream_schemas.records import Record
+
+_WATCH_INTERVAL_S = 0.5
+_RECORD_COUNT = slice(57, 61)
+"""Its place in a batch's header."""
+
+
+@dataclass
+class Link:
+    """What the worker's clients share, and what the brokers have told them."""
+
+    cluster: Cluster
+    servers: Callable[[], list[str]]
+    has_dropped: Callable[[str, int, float], bool]
+    throttled_until: float = -math.inf
+    """A quota holds the producers back until this `time.monotonic()`."""
+
+    def client_options(self) -> dict[str, object]:
+        tokens = self.cluster.security.tokens
+        return self.cluster.client_options() | {
+            "bootstrap_servers": self.servers(),
+            "sasl_oauth_token_provider": tokens and _TokenProvider(tokens),
+        }
+
+
+def adapt(link: Link) -> None:
+    """This holds for every client in the process: aiokafka has no setting for any of it."""
+    conn.AIOKafkaConnection = partial(_Connection, link)
+    # Asking about a deleted topic would make it anew, on a broker that allows it.
+    client.MetadataRequest = partial(MetadataRequest, allow_auto_topic_creation=False)
+    # The broker refuses a new transaction until the last one's markers are written, which takes a millisecond or two.
+    # aiokafka then waits 20 ms: that would be most of the time from update to verdict.
+    sender.BACKOFF_OVERRIDE = 0.002
+    fetcher.MemoryRecords, fetcher.PartitionRecords = _Batches, _PlainRecords
+
+
+async def discard(producer: Any) -> None:
+    """Leaves an open transaction for the next fence to abort. A plain stop would wait for a dead broker."""
+    sending = producer._sender.sender_task
+    while sending and not sending.done():
+        sending.cancel()
+        await asyncio.wait([sending], timeout=0.1)
+    with suppress(errors.KafkaError, OSError):
+        await producer.stop()
+
+
+@asynccontextmanager
+async def giving_up(hopeless: Callable[[], bool]) -> AsyncIterator[None]:
+    """Like `asyncio.timeout`, for a wait whose end is not known at its start."""
+    loop = asyncio.get_running_loop()
+    timer: asyncio.TimerHandle
+
+    def watch() -> None:
+        nonlocal timer
+        if hopeless():
+            limit.reschedule(0)
+        else:
+            timer = loop.call_later(_WATCH_INTERVAL_S, watch)
+
+    async with asyncio.timeout(None) as limit:
+        timer = loop.call_later(_WATCH_INTERVAL_S, watch)
+        try:
+            yield
+        finally:
+            timer.cancel()
+
+
+class _Connection(AIOKafkaConnection):  # type: ignore[misc]
+    """Stops waiting for a broker that the cluster has dropped, and waits as long as a quota asks.
+
+    The stock class does neither. It spends its whole timeout on the first, again for each connection. Under a quota
+    it sends into a muted connection, times out, and sends the batch again, which counts against the quota too.
+    """
+
+    def __init__(self, link: Link, *arguments: object, **options: object) -> None:
+        super().__init__(*arguments, **options)
+        self._link = link
+        self._muted_until = -math.inf
+
+    async def connect(self) -> Any:
+        return await self._unless_dropped(super().connect())
+
+    async def send(self, request: Any, expect_response: bool = True) -> Any:
+        link = self._link
+        if (muted_s := self._muted_until - time.monotonic()) > 0:
+            await self._unless_dropped(asyncio.sleep(muted_s))
+        response = await self._unless_dropped(super().send(request, expect_response))
+        if isinstance(request, ProduceRequest) and response.throttle_time_ms:
+            self._muted_until = time.monotonic() + response.throttle_time_ms / 1000
+            link.throttled_until = max(link.throttled_until, self._muted_until)
+        return response
+
+    async def _unless_dropped(self, answer: Awaitable[Any]) -> Any:
+        """Raises TimeoutError, on which the client closes the connection and asks where the partitions are now."""
+        async with giving_up(partial(self._link.has_dropped, self.host, self.port, time.monotonic())):
+            return await answer
+
+
+class _TokenProvider(AbstractTokenProvider):  # type: ignore[misc]
+    def __init__(self, tokens: Tokens) -> None:
+        self._tokens = tokens
+
+    async def token(self) -> str:
+        try:
+            return await asyncio.to_thread(self._tokens.current)
+        except StoreError as error:  # The client's loops go on only after errors of its own.
+            raise errors.KafkaConnectionError(str(error)) from error
+
+    def extensions(self) -> Mapping[str, str]:
+        return self._tokens.extensions
+
+
+def records_in(batch: bytes) -> list[Any]:
+    """Both clients raise on a header whose name is not UTF-8, but a broker stores one. It must not stop a partition."""
+    try:
+        return list(DefaultRecordBatch(batch))
+    except UnicodeDecodeError:
+        plain = _DefaultRecordBatchPy(batch)
+        plain._maybe_uncompress()
+        plain._buffer = _AnyText(plain._buffer)
+        return list(plain)
+
+
+class _AnyText(bytearray):
+    """Bytes whose slices always decode."""
+
+    def __getitem__(self, index: Any) -> Any:
+        item = super().__getitem__(index)
+        return _AnyText(item) if isinstance(index, slice) else item
+
+    def decode(self, encoding: str = "utf-8", errors: str = "replace") -> str:
+        return super().decode(encoding, errors)
+
+
+class _PlainRecords(fetcher.PartitionRecords):  # type: ignore[misc]
+    """One partition's part of a fetch."""
+
+    def __init__(self, place: Any, batches: "_Batches", aborted: object, fetch_offset: int, *options: object) -> None:
+        batches.place, batches.next_offset = place, fetch_offset
+        super().__init__(place, batches, aborted, fetch_offset, *options)
+
+    def _consumer_record(self, _: object, found: Any) -> Record:
+        """Building aiokafka's own record, with its eleven fields, would take a tenth of the worker's time."""
+        return Record(found.offset, found.key, found.value)
+
+
+class _Batches(_MemoryRecordsPy):  # type: ignore[misc]
+    """Only here can the gaps that compaction leaves be told from those of transactions."""
+
+    place: tuple[str, int]
+    next_offset: int
+
+    def next_batch(self) -> "_Batch":
+        data = bytes(self._next_slice)
+        self._cache_next()
+        batch, count = _Batch(data), int.from_bytes(data[_RECORD_COUNT])
+        if batch.base_offset > self.next_offset or count != batch.next_offset - batch.base_offset:
+            raise compacted(*self.place, self.next_offset)
+        self.next_offset = batch.next_offset
+        return batch
+
+
+class _Batch:
+    """The compiled batch, which cannot be subclassed, with another way to list its records."""
+
+    def __init__(self, data: bytes) -> None:
+        self._data = data
+        self._compiled = DefaultRecordBatch(data)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._compiled, name)
+
+    def __next__(self) -> Any:
+        """How the consumer reads a transaction's marker."""
+        return next(self._compiled)
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(records_in(self._data))

@@ -1,0 +1,252 @@
+"""All that arcstream takes from kafka-python beyond its documented calls, each with the reason.
+
+tests/stores/kafka/test_seams.py fails when an upgrade moves any of it.
+"""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import closing
+from typing import Any
+
+from kafka import errors
+from kafka.consumer.fetcher import Fetcher
+from kafka.net.compat import KafkaNetClient
+from kafka.net.manager import KafkaConnectionManager
+from kafka.net.sasl.oauth import AbstractTokenProvider
+from kafka.net.selector import NetworkSelector
+from kafka.protocol.metadata import MetadataRequest
+from kafka.protocol.producer import ProduceRequest
+from kafka.protocol.sasl import SaslAuthenticateRequest
+
+from arcstream.core.patience import seconds_left
+from arcstream.errors import StoreError
+from arcstream.stores.kafka.gaps import compacted
+from arcstream.stores.kafka.oauth import Tokens
+from arcstream.stores.kafka.seam_aiokafka import records_in
+from arcstream.stores.kafka.settings import Cluster
+
+HasDropped = Callable[[str, int, float], bool]
+"""Given a broker's host and port and since when it has been silent, says whether to stop waiting for it."""
+
+_WATCH_INTERVAL_S = 0.5
+_BOOTSTRAP_TRY_MS = 5000
+_REFUSED_BEFORE_APPENDING = (
+    errors.NotEnoughReplicasError,
+    errors.MessageSizeTooLargeError,
+    errors.RecordListTooLargeError,
+    errors.TopicAuthorizationFailedError,
+    errors.InvalidRecordError,
+    errors.InvalidTimestampError,
+)
+
+
+def login_options(cluster: Cluster) -> dict[str, object]:
+    tokens = cluster.security.tokens
+    return cluster.client_options() | ({"sasl_oauth_token_provider": _TokenProvider(tokens)} if tokens else {})
+
+
+class _TokenProvider(AbstractTokenProvider):  # type: ignore[misc]
+    def __init__(self, tokens: Tokens) -> None:
+        self._tokens = tokens
+
+    def token(self) -> str:
+        try:
+            return self._tokens.current()
+        except StoreError as error:  # The client's loops go on only after errors of its own.
+            raise errors.KafkaConnectionError(str(error)) from error
+
+    def extensions(self) -> Mapping[str, str]:
+        return self._tokens.extensions
+
+
+def _is_no_login(record: logging.LogRecord) -> bool:
+    return not any(
+        isinstance(argument, SaslAuthenticateRequest)
+        or (isinstance(argument, bytes) and int.from_bytes(argument[4:6]) == SaslAuthenticateRequest.API_KEY)
+        for argument in record.args or ()
+    )
+
+
+# At level debug the client logs each request and its bytes, and with it the password or the token.
+for _name in "kafka.net.connection", "kafka.protocol.parser":
+    logging.getLogger(_name).addFilter(_is_no_login)
+
+
+def metadata_from(cluster: Cluster, server: str, topics: Sequence[str], timeout_ms: float) -> Any:
+    """Asks this one server, once. The clients would retry a wrong password until their timeout, and not say why."""
+
+    async def ask() -> Any:
+        [node] = manager.cluster.bootstrap_brokers()
+        connection = manager.get_connection(node.node_id, timeout_ms, refresh_metadata_on_err=False)
+        try:
+            await manager.wait_for(connection.init_future, timeout_ms)
+        except errors.KafkaConnectionError as error:
+            if isinstance(error.__cause__, StoreError):
+                raise error.__cause__ from None
+            # A broker hangs up as it refuses a login, and the client drops an answer that arrives with the hang-up.
+            if cluster.security.mechanism and connection.broker_version_data and "timed out" not in str(error):
+                raise errors.SaslAuthenticationFailedError from error
+            raise
+        # A listener that wants a login says nothing of it until the first real request.
+        named = [MetadataRequest.MetadataRequestTopic(name=topic) for topic in topics]
+        return await connection.send_request(MetadataRequest(topics=named, allow_auto_topic_creation=False), timeout_ms)
+
+    with closing(NetworkSelector()) as selector:
+        options = login_options(cluster) | {"bootstrap_servers": [server], "receive_message_max_bytes": 2**26}
+        with closing(KafkaConnectionManager(selector, **options)) as manager:
+            return selector.run(ask)
+
+
+class Writes:
+    """What came of a producer's requests. Its futures say "timed out" whether or not a record ever left."""
+
+    def __init__(self) -> None:
+        self.refusal: Exception | None = None
+        """The last error that a broker gave."""
+        self._unrefused = 0
+        self._sealed = False
+        self._lock = threading.Lock()
+
+    def all_acknowledged(self) -> None:
+        with self._lock:
+            self._unrefused, self.refusal = 0, None
+
+    def seal(self) -> bool:
+        """Lets no more requests out. Returns whether one since `all_acknowledged` may have stored anything."""
+        with self._lock:
+            self._sealed = True
+            return self._unrefused > 0
+
+    def admit(self) -> bool:
+        with self._lock:
+            self._unrefused += not self._sealed
+            return not self._sealed
+
+    def note(self, response: Any) -> None:
+        codes = [partition.error_code for topic in response.responses for partition in topic.partition_responses]
+        with self._lock:
+            self._unrefused -= all(errors.for_code(code) in _REFUSED_BEFORE_APPENDING for code in codes)
+            self.refusal = next((errors.for_code(code)() for code in codes if code), self.refusal)
+
+
+def network(has_dropped: HasDropped, writes: Writes | None = None) -> Callable[..., Any]:
+    """The `kafka_client` option for any of the clients."""
+
+    def make(**options: Any) -> Any:
+        selector = NetworkSelector(**options)
+        return KafkaNetClient(selector, _Connections(selector, has_dropped, writes, options))
+
+    return make
+
+
+class _Connections(KafkaConnectionManager):  # type: ignore[misc]
+    """One client's connections. The stock class has no setting for any of what is changed here."""
+
+    def __init__(self, selector: Any, has_dropped: HasDropped, writes: Writes | None, options: dict[str, Any]) -> None:
+        super().__init__(selector, **options)
+        # The clients take this option, and never pass it on.
+        self.cluster.config["allow_auto_create_topics"] = False
+        self._selector = selector
+        self._has_dropped = has_dropped
+        self._writes = writes
+        self._opened: dict[Any, tuple[str, int, float]] = {}
+        self._hang_up_on_dropped()
+
+    def bootstrap(self, timeout_ms: float | None = None, refresh: bool = True) -> None:
+        """A client whose constructor fails would leave its thread and sockets behind."""
+        try:
+            super().bootstrap(timeout_ms, refresh)
+        except BaseException:
+            self.close()
+            self._selector.close()
+            raise
+
+    def get_connection(self, node_id: Any, timeout_ms: float | None = None, **options: Any) -> Any:
+        if timeout_ms and self.cluster.is_bootstrap(node_id):  # One server would get the whole deadline.
+            timeout_ms = min(timeout_ms, _BOOTSTRAP_TRY_MS)
+        try:
+            connection = super().get_connection(node_id, timeout_ms, **options)
+        except errors.UnknownBrokerIdError:  # An admin client would not hear of a restarted broker for five minutes.
+            self.cluster.request_update()
+            raise
+        if connection not in self._opened:
+            node = self.cluster.broker_metadata(node_id)
+            self._opened[connection] = node.host, node.port, time.monotonic()
+        return connection
+
+    def send(self, request: Any, node_id: Any = None, request_timeout_ms: float | None = None) -> Any:
+        if self._writes is None or not isinstance(request, ProduceRequest):
+            return super().send(request, node_id, request_timeout_ms)
+        if not self._writes.admit():
+            raise errors.Cancelled
+        return super().send(request, node_id, request_timeout_ms).add_callback(self._writes.note)
+
+    def _hang_up_on_dropped(self) -> None:
+        """A request to a broker that hangs would run to its timeout, long after the partitions have moved."""
+        for connection, (host, port, since) in list(self._opened.items()):
+            if connection.closed:
+                del self._opened[connection]
+            elif connection.initializing or connection.in_flight_requests:
+                if not connection.initializing:
+                    _, _, since, *_ = connection.in_flight_requests[0]
+                if self._has_dropped(host, port, since):
+                    connection.close(errors.KafkaConnectionError(f"the cluster has dropped {host}:{port}"))
+        if not self.closed:
+            self._selector.call_later(_WATCH_INTERVAL_S, self._hang_up_on_dropped)
+
+
+def keep_to_deadlines(admin: Any, most_s: float) -> None:
+    """Has the admin client's calls, most of which take no timeout, end when the caller's patience does."""
+    manager, run = admin._manager, admin._manager.run
+
+    def run_in_time(call: Any, *arguments: object) -> Any:
+        timeout_ms = 1000 * seconds_left(most_s)
+        try:
+            return run(lambda: manager.wait_for(manager.call_soon(call, *arguments), timeout_ms))
+        except errors.KafkaError:
+            admin._controller_id = None  # It would go on asking a controller that is down.
+            raise
+
+    manager.run = run_in_time
+
+
+def discard(producer: Any) -> None:
+    """Closes a producer at once. Its own `close(timeout=0)` raises while records are queued, and goes on sending."""
+    producer._sender.force_close()
+    producer._sender.join()
+    producer.close(timeout=0)
+
+
+def unpack_quickly(consumer: Any) -> None:
+    """Unpacks with aiokafka's compiled decoder: kafka-python's takes longer than the checker takes over a verdict.
+
+    kafka-python still checks each batch's CRC and decides which were aborted, so in that the auditor shares no code
+    with the worker. The consumer must read committed records. They have an offset, a key, a value, headers and a time.
+    """
+    consumer._fetcher.PartitionRecords = _CommittedRecords
+
+
+class _CommittedRecords(Fetcher.PartitionRecords):  # type: ignore[misc]
+    next_fetch_offset: int
+
+    def _unpack_records(self, place: Any, batches: Any, *_: object) -> Iterator[Any]:
+        for batch in batches:
+            if not batch.validate_crc():
+                raise errors.CorruptRecordError(f"the batch at offset {batch.base_offset} of {place} fails its CRC")
+            if (
+                batch.base_offset > self.next_fetch_offset
+                or batch.records_count != batch.next_offset - batch.base_offset
+            ):
+                raise compacted(place.topic, place.partition, self.next_fetch_offset)
+            self.leader_epoch = batch.leader_epoch
+            self._consume_aborted_transactions_up_to(batch.last_offset)
+            if self._contains_abort_marker(batch):
+                self.aborted_producer_ids.discard(batch.producer_id)
+            elif not batch.is_control_batch and not self._is_batch_aborted(batch):
+                for record in records_in(bytes(batch._buffer)):
+                    self.next_fetch_offset = record.offset + 1
+                    yield record
+            self.next_fetch_offset = batch.next_offset
+        self.drain()
