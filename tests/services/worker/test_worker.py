@@ -16,7 +16,7 @@ from arcstream_schemas.limits import MAX_RECORD_BYTES
 from arcstream_schemas.routing import partition_for
 from tests.kafka.broker import LocalBroker, wait_until
 from tests.kafka.clients import configure_topic, delete_before, transaction, widen, write
-from tests.kafka.logs import all_verdicts, assert_as_without_faults, entries, opened, settle
+from tests.kafka.logs import all_verdicts, assert_as_without_faults, entries, is_settled, opened, settle
 from tests.kafka.services import Service, arcstream, send
 
 pytestmark = pytest.mark.kafka
@@ -28,7 +28,7 @@ def worker(store, *options, **how):
 
 def work_off(store):
     with worker(store) as running:
-        settle(store, timeout_s=600)
+        wait_until(lambda: running.process.poll() is not None or is_settled(store), "the verdicts", timeout_s=600)
         assert running.wait_ready().stop() == 0
 
 
