@@ -23,18 +23,26 @@ class VertexError(GraphError):
 
 
 class VertexExists(VertexError):
+    """`vertex` was to be inserted, but is in the graph."""
+
     complaint = "vertex {!r} exists; `replace` changes its neighbours"
 
 
 class UnknownVertex(VertexError):
+    """`vertex` is not in the graph."""
+
     complaint = "vertex {!r} is not in the graph"
 
 
 class UnknownNeighbor(VertexError):
+    """`vertex` is listed as a neighbour, but is no other vertex of the graph."""
+
     complaint = "neighbour {!r} is not among the graph's other vertices"
 
 
 class SelfLoop(VertexError):
+    """Both ends of an edge are `vertex`."""
+
     complaint = "an edge needs two vertices, but both ends are {!r}"
 
 

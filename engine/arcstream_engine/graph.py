@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterable, Iterator
 from typing import Any, Final, final
 
-from arcstream_engine import insertion, listing, removal, state
+from arcstream_engine import callers, insertion, listing, removal, state
 from arcstream_engine.blocks import NOWHERE, Vertex
 from arcstream_engine.errors import (
     CorruptState,
@@ -41,7 +41,7 @@ class DynamicGraph:
     Misuse raises a GraphError and changes nothing. A graph is for one thread at a time.
 
     >>> graph = DynamicGraph("pca")
-    >>> for vertex, neighbors in [("a", ""), ("b", "a"), ("c", "b"), ("d", "ac")]:
+    >>> for vertex, neighbors in [("a", []), ("b", ["a"]), ("c", ["b"]), ("d", ["a", "c"])]:
     ...     assert graph.insert(vertex, neighbors).accepted
     >>> graph.graph_class
     'phca'
@@ -63,7 +63,7 @@ class DynamicGraph:
 
     def insert(self, vertex: Hashable, neighbors: Iterable[Hashable] = (), *, ignore_unknown: bool = False) -> Result:
         """Adds a vertex and its edges. With `ignore_unknown`, neighbours that are not in the graph are left out."""
-        listed = neighbors if type(neighbors) is list else list(neighbors)
+        listed = neighbors if type(neighbors) is list else callers.listed(neighbors)
         if vertex in self._vertices:
             raise VertexExists(vertex)
         if vertex is None:
@@ -81,7 +81,7 @@ class DynamicGraph:
         return self._accept(near.vertex, ignored, not was_pca)
 
     def remove(self, vertex: Hashable) -> Result:
-        """Always accepted, since the classes are hereditary."""
+        """Takes out a vertex and its edges. Always accepted, since the classes are hereditary."""
         member = self._find(vertex)
         self._order.paths.build_levels()
         self._begin(False)
@@ -96,17 +96,17 @@ class DynamicGraph:
 
     def replace(self, vertex: Hashable, neighbors: Iterable[Hashable], *, ignore_unknown: bool = False) -> Result:
         """Gives a vertex a new neighbourhood, or changes nothing. Here d is the sum of the old and the new degree."""
-        listed = list(neighbors)
+        listed = neighbors if type(neighbors) is list else callers.listed(neighbors)
         near = Neighborhood(self._order, self._find(vertex))
         ignored = self._mark(near, listed, ignore_unknown)
         return self._move(near.vertex, near.neighbors, ignored)
 
     def add_edge(self, vertex: Hashable, neighbor: Hashable) -> Result:
-        """Accepted if the edge is there already. Here d is the degree of `vertex`."""
+        """Joins two vertices, or changes nothing. Accepted if they are joined. Here d is `vertex`'s degree."""
         return self._set_edge(vertex, neighbor, True)
 
     def remove_edge(self, vertex: Hashable, neighbor: Hashable) -> Result:
-        """Accepted if there is no such edge. Here d is the degree of `vertex`."""
+        """Parts two vertices, or changes nothing. Accepted if they are apart. Here d is `vertex`'s degree."""
         return self._set_edge(vertex, neighbor, False)
 
     def begin_trial(self) -> None:
@@ -132,6 +132,7 @@ class DynamicGraph:
 
     @property
     def limit(self) -> GraphClass:
+        """The class that the graph is held to."""
         return self._limit
 
     @property
@@ -165,7 +166,7 @@ class DynamicGraph:
         return None if found is None else self._holes.publish(found, [])
 
     def neighbors(self, vertex: Hashable) -> list[Hashable]:
-        """In round order. O(d)."""
+        """The neighbours of a vertex, in round order. O(d)."""
         return [member.name for member in listing.neighbors_of(self._find(vertex))]
 
     def components(self) -> list[list[Hashable]]:
@@ -180,7 +181,7 @@ class DynamicGraph:
         return listing.arcs_of(listing.names_in(sides), listing.reach_in(sides))
 
     def export(self) -> State:
-        """O(n)."""
+        """The graph as plain data, which `restore` takes. O(n)."""
         return state.export(self._order, self._limit)
 
     @staticmethod
@@ -207,7 +208,7 @@ class DynamicGraph:
         return graph
 
     def to_networkx(self) -> Any:
-        """A networkx.Graph with the nodes in round order, each with its `arc`. It needs the `networkx` extra."""
+        """A networkx.Graph with the nodes in round order, each with its `arc`."""
         import networkx
 
         _, names, reach, _ = self.export()
@@ -232,6 +233,15 @@ class DynamicGraph:
 
     def __repr__(self) -> str:
         return f"<DynamicGraph of {len(self)} vertices, {self.graph_class}, held to {self._limit}>"
+
+    def __str__(self) -> str:
+        return callers.in_words(self)
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
+
+    def _repr_html_(self) -> str | None:
+        return callers.as_html(self)
 
     def _find(self, vertex: Hashable) -> Vertex:
         member = self._vertices.get(vertex)

@@ -23,6 +23,7 @@ class Result:
 
     @property
     def accepted(self) -> bool:
+        """Whether the update was made."""
         return self.witness is None
 
     def __bool__(self) -> bool:

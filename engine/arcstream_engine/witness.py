@@ -3,6 +3,8 @@
 from collections.abc import Callable, Hashable, Iterable
 from typing import Any, final
 
+from arcstream_engine import callers
+
 
 @final
 class Witness:
@@ -22,10 +24,12 @@ class Witness:
 
     @property
     def kind(self) -> str:
+        """The name of the forbidden graph, such as "claw" or "hole"."""
         return self._kind
 
     @property
     def vertices(self) -> tuple[Hashable, ...]:
+        """Its vertices, in the order that its kind lays down."""
         return self.copy_out()
 
     def copy_out(self) -> tuple[Hashable, ...]:
@@ -45,3 +49,12 @@ class Witness:
 
     def __repr__(self) -> str:
         return f"Witness({self.kind!r}, {self.vertices!r})"
+
+    def __str__(self) -> str:
+        return callers.in_words(self)
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
+
+    def _repr_html_(self) -> str | None:
+        return callers.as_html(self)

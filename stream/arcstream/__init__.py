@@ -1,5 +1,9 @@
 """Keeps graphs proper circular-arc as they change, and proves every verdict.
 
+    DynamicGraph, RepairingGraph                       one graph in memory
+    read_graph, read_updates, diagnose, save_page      files, as the command line reads and explains them
+    Client, AsyncClient                                a log of updates and verdicts, in a file or on Kafka
+
 Each name is imported at its first use, so that a command loads only what it needs, and the auditor never the engine.
 """
 
@@ -12,6 +16,20 @@ sys.meta_path.insert(0, OldNames())
 
 TYPE_CHECKING = False  # `typing` takes as long to import as all else that `--help` needs.
 if TYPE_CHECKING:
+    from arcstream.client import Client
+    from arcstream.diagnosis import Diagnosis
+    from arcstream.errors import (
+        ArcstreamError,
+        Diverged,
+        InputError,
+        StoreError,
+        Unreachable,
+        VerdictTimeout,
+        WriteFailed,
+    )
+    from arcstream.library import diagnose, read_graph, read_graphs, read_updates, save_page
+    from arcstream.repair import Outcome, QuarantineFull, Remedy, RepairingGraph
+    from arcstream.replay import Replay
     from arcstream_checker import Monitor, Refuted
     from arcstream_engine import (
         CorruptState,
@@ -26,28 +44,90 @@ if TYPE_CHECKING:
         VertexExists,
         Witness,
     )
+    from arcstream_schemas.events import Verdict
+
+    __version__: str
+
+_HOMES = {
+    "arcstream.client": ["Client"],
+    "arcstream.diagnosis": ["Diagnosis"],
+    "arcstream.errors": [
+        "ArcstreamError",
+        "Diverged",
+        "InputError",
+        "StoreError",
+        "Unreachable",
+        "VerdictTimeout",
+        "WriteFailed",
+    ],
+    "arcstream.library": ["diagnose", "read_graph", "read_graphs", "read_updates", "save_page"],
+    "arcstream.repair": ["Outcome", "QuarantineFull", "Remedy", "RepairingGraph"],
+    "arcstream.replay": ["Replay"],
+    "arcstream_checker": ["Monitor", "Refuted"],
+    "arcstream_engine": [
+        "CorruptState",
+        "DynamicGraph",
+        "GraphError",
+        "Rejected",
+        "Result",
+        "SelfLoop",
+        "UnknownClass",
+        "UnknownNeighbor",
+        "UnknownVertex",
+        "VertexExists",
+        "Witness",
+    ],
+    "arcstream_schemas.events": ["Verdict"],
+}
 
 __all__ = [
+    "ArcstreamError",
+    "Client",
     "CorruptState",
+    "Diagnosis",
+    "Diverged",
     "DynamicGraph",
     "GraphError",
+    "InputError",
     "Monitor",
+    "Outcome",
+    "QuarantineFull",
     "Refuted",
     "Rejected",
+    "Remedy",
+    "RepairingGraph",
+    "Replay",
     "Result",
     "SelfLoop",
+    "StoreError",
     "UnknownClass",
     "UnknownNeighbor",
     "UnknownVertex",
+    "Unreachable",
+    "Verdict",
+    "VerdictTimeout",
     "VertexExists",
     "Witness",
+    "WriteFailed",
+    "diagnose",
+    "read_graph",
+    "read_graphs",
+    "read_updates",
+    "save_page",
 ]
 
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
+        if name == "__version__":
+            return import_module("importlib.metadata").version("arcstream")
+        if name == "_display":  # For graphs and witnesses, which cannot import it.
+            return import_module("arcstream.library.display")
         if name not in __all__:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(
-            import_module("arcstream_checker" if name in ("Monitor", "Refuted") else "arcstream_engine"), name
-        )
+        home = next(home for home, names in _HOMES.items() if name in names)
+        globals()[name] = found = getattr(import_module(home), name)
+        return found
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__", *(name for name in globals() if name.startswith("__"))]

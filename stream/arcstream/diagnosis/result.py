@@ -1,15 +1,16 @@
 """What a diagnosis says."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from arcstream.core.layout import Layout
 from arcstream.repair.remedies import Remedy
+from arcstream_engine import callers
 from arcstream_schemas.events import GraphClass, Witness
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Diagnosis:
     """Few vertices whose removal puts a graph in the class `limit`, a lower bound on their number, and the rest."""
 
@@ -23,6 +24,9 @@ class Diagnosis:
     """For those of the blamed that have one, a small change to its overlaps after which it fits in the rest."""
     overlaps: dict[Any, list[Any]] = field(default_factory=dict)
     """All the neighbours of each blamed vertex. With `rest`, that is the whole graph."""
+    source: Sequence[str] = field(default=(), compare=False)
+    """For its page: sentences on the file that the graph was read from, as are `notes` on what was assumed."""
+    notes: Sequence[str] = field(default=(), compare=False)
 
     @property
     def is_optimal(self) -> bool:
@@ -51,4 +55,12 @@ class Diagnosis:
             rest,
             {rename(vertex): of_remedy(remedy) for vertex, remedy in self.remedies.items()},
             {rename(vertex): [*map(rename, near)] for vertex, near in self.overlaps.items()},
+            self.source,
+            self.notes,
         )
+
+    def __repr__(self) -> str:
+        return callers.in_words(self)
+
+    def _repr_html_(self) -> str | None:
+        return callers.as_html(self)
