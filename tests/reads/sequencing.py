@@ -1,13 +1,17 @@
 """A sequencer and an aligner that work on coordinates alone, so the truth is known and no tool is needed."""
 
+from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import accumulate
+from operator import attrgetter
 from pathlib import Path
 from random import Random
 from typing import NamedTuple
 
 LEAST_ALIGNED = 200
+
+_start = attrgetter("start")
 
 
 class Piece(NamedTuple):
@@ -68,11 +72,11 @@ class Run:
     def rows(self, *, noise: int = 40, missed: float = 0.05) -> Iterator[str]:
         """One direction of each alignment. Its ends fall short by about `noise` bases, and that share is missed."""
         lengths = {read: sum(end - start for start, end, _ in pieces) for read, pieces in self.reads.items()}
-        matches = [*self._on_genome()]
+        matches, longest = sorted(self._on_genome(), key=_start), max(lengths.values())
         for found in _meetings(matches, self.bases if self.is_circular else None):
             yield from self._row(*found, lengths, noise, missed)
         for copies in self.repeats:
-            for found in _meetings([*_on_repeat(matches, copies)], None):
+            for found in _meetings(sorted(_on_repeat(matches, longest, copies), key=_start), None):
                 if found[0].copy != found[1].copy:
                     yield from self._row(*found, lengths, noise, missed)
 
@@ -116,8 +120,7 @@ class Run:
 
 
 def _meetings(matches: list[_Match], circle: int | None) -> Iterator[tuple[_Match, _Match]]:
-    """Each pair that meets, the one that starts first before the other."""
-    matches = sorted(matches, key=lambda match: match.start)
+    """Each pair that meets, among matches in the order of their starts."""
     for at, one in enumerate(matches):
         for later in range(at + 1, len(matches)):
             if matches[later].start >= one.end:
@@ -126,9 +129,10 @@ def _meetings(matches: list[_Match], circle: int | None) -> Iterator[tuple[_Matc
                 yield one, matches[later]
 
 
-def _on_repeat(matches: list[_Match], copies: list[Piece]) -> Iterator[_Match]:
+def _on_repeat(matches: list[_Match], longest: int, copies: list[Piece]) -> Iterator[_Match]:
     for copy in copies:
-        for match in matches:
+        first, stop = (bisect_left(matches, place, key=_start) for place in (copy.start - longest, copy.end))
+        for match in matches[first:stop]:
             start, end = max(match.start, copy.start), min(match.end, copy.end)
             if start < end:
                 place = (copy.end - end, copy.end - start) if copy.reverse else (start - copy.start, end - copy.start)

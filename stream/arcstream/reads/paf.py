@@ -2,16 +2,17 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
-from itertools import count, islice
+from itertools import count
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from arcstream.errors import InputError
-from arcstream.readers.lines import text_lines
+from arcstream.readers.code_pages import Decoder
+from arcstream.readers.lines import split_lines
 from arcstream.readers.options import Unreadable
 from arcstream.readers.source import Source
 from arcstream.reads.columns import Flags, Ints
@@ -20,14 +21,19 @@ from arcstream.words import listing, printable, quoted
 
 _HOW = "make the overlaps with: minimap2 -x ava-ont reads.fq reads.fq (-x ava-pb for PacBio)"
 _COLUMNS = 12
-_BATCH_ROWS = 1 << 14
+_USED_BYTES = 1 << 16
+"""Of a line. Only tags can make one longer, and they are not read."""
 _LONGEST_READ = 10**9
 _MOST_TITLE_LINES = 3
 _LEAST_MAPPED_READS = 5
 _NO_TARGET = "*"
 _WHOLE_NUMBER = re.compile(r"[0-9]{1,18}")
 _NUMBER_COLUMNS = (1, 2, 3, 6, 7, 8)
-_OTHER_FORMATS = {"@HD": "SAM", "@SQ": "SAM", "@PG": "SAM", "BAM": "BAM", "@": "FASTQ", ">": "FASTA"}
+_OTHER_FORMATS = {
+    "it is SAM, not PAF": re.compile(rb"@(HD|SQ|PG)\t"),
+    "it is BAM, not PAF": re.compile(rb"BAM\x01"),
+    "it holds the reads themselves, not their overlaps": re.compile(rb"[ACGTUNacgtun]{20,}$"),
+}
 # The last column is read only to show that the row is whole.
 _USED_COLUMNS = (*range(9), _COLUMNS - 1)
 _SIDE = [("name", object), ("length", np.int64), ("start", np.int64), ("end", np.int64)]
@@ -46,9 +52,8 @@ def read_overlaps(
     try:
         with ExitStack() as resources:
             source, reader = Source(path, resources), _Reader(notes)
-            lines = text_lines(source.chunks(encoding), notes)
-            while batch := list(islice(lines, _BATCH_ROWS)):
-                reader.add(batch)
+            for first, lines in split_lines(source.chunks(encoding), _USED_BYTES):
+                reader.add(first, lines)
                 advance(source.fraction())
         return reader.overlaps()
     except Unreadable as error:
@@ -64,16 +69,16 @@ class _Reader:
         self._lengths = np.zeros(0, np.int32)
         self._batches: list[Alignments] = []
         self._titles = 0
+        self._decoder = Decoder(notes)
 
-    def add(self, batch: list[tuple[int, str]]) -> None:
-        table = _parse([text for _, text in batch])
+    def add(self, first: int, batch: list[bytes]) -> None:
+        lines: Sequence[int] = range(first, first + len(batch))
+        table = _parse_if_plain(batch)
         if table is None:
-            batch = [*self._tidied(batch)]
-            if not batch:
+            rows = dict(self._tidied(zip(lines, batch, strict=True)))
+            if not rows:
                 return
-            table = _parse([text for _, text in batch], are_tidy=True)
-            assert table is not None
-        lines = [line for line, _ in batch]
+            lines, table = [*rows], _parse([*rows.values()])
         query, target = table["query"], table["target"]
         read, partner = self._reads(query, lines), self._reads(target, lines)
         flipped = table["strand"] == "-"
@@ -97,7 +102,7 @@ class _Reader:
             raise Unreadable(f"it maps reads to a reference ({references}), and not to one another; {_HOW}")
         return Overlaps.of(names, self._lengths[: len(names)], rows)
 
-    def _reads(self, side: NDArray[Any], lines: list[int]) -> Ints:
+    def _reads(self, side: NDArray[Any], lines: Sequence[int]) -> Ints:
         """The numbers of one column's reads, after checking their places and lengths."""
         names, length = side["name"].tolist(), side["length"]
         is_within = (side["start"] >= 0) & (side["start"] <= side["end"]) & (side["end"] <= length)
@@ -120,22 +125,24 @@ class _Reader:
         )
         return reads
 
-    def _tidied(self, batch: list[tuple[int, str]]) -> Iterable[tuple[int, str]]:
+    def _tidied(self, batch: Iterable[tuple[int, bytes]]) -> Iterator[tuple[int, str]]:
         """The rows, with tabs and no padding. Blank lines and comments pass anywhere, a title only above the rows."""
         has_begun = bool(self._batches)
-        for line, text in batch:
+        for line, data in batch:
+            if not has_begun:
+                _refuse_other_formats(data)
+            if 0 in data:
+                raise Unreadable("there is a NUL byte, which text does not have; check the file or --encoding", line)
+            text = data.decode() if data.isascii() else self._decoder.decode(data, line)
             fields = [field.strip() for field in text.split("\t" if "\t" in text else None, _COLUMNS)[:_COLUMNS]]
             is_row = len(fields) > 4 and fields[4] in ("+", "-", _NO_TARGET) and fields[1].isdecimal()
             if is_row:
                 has_begun = True
                 yield line, _tidy_row(fields, text, line)
-            elif text.strip() and not text.lstrip().startswith("#"):
+            elif text.strip() and not text.lstrip().startswith(("#", "```")):
                 self._skip_title(text, line, has_begun)
 
     def _skip_title(self, text: str, line: int, has_begun: bool) -> None:
-        other = next((name for mark, name in _OTHER_FORMATS.items() if text.startswith(mark)), None)
-        if other and not has_begun:
-            raise Unreadable(f"it is {other}, not PAF; {_HOW}")
         self._titles += 1
         if has_begun or self._titles > _MOST_TITLE_LINES or sum(map(str.isdecimal, re.split(r"[\s,;]", text))) > 2:
             advice = "the file may be cut short" if has_begun else _HOW
@@ -143,19 +150,29 @@ class _Reader:
         self._notes.append(f"Skipped line {line}, above the first row: {quoted(text)}.")
 
 
-def _parse(texts: list[str], *, are_tidy: bool = False) -> NDArray[Any] | None:
-    """The rows as a table, or None if some line needs tidying."""
-    if not all(texts):
+def _parse(rows: list[str]) -> NDArray[Any]:
+    return np.loadtxt(rows, _ROW, comments=None, delimiter="\t", usecols=_USED_COLUMNS, ndmin=1)
+
+
+def _parse_if_plain(batch: list[bytes]) -> NDArray[Any] | None:
+    """The rows as a table, or None if some line is not just as an aligner writes it."""
+    data = b"\n".join(batch)
+    if not (all(batch) and data.isascii()) or b"\0" in data or b" " in data:
         return None
     try:
-        table = np.loadtxt(texts, _ROW, comments=None, delimiter="\t", usecols=_USED_COLUMNS, ndmin=1)
+        table = _parse(data.decode().split("\n"))
     except ValueError:
         return None
-    if are_tidy:
-        return table
-    names = {*table["query"]["name"].tolist(), *table["target"]["name"].tolist()}
-    is_plain = np.isin(table["strand"], ["+", "-"]).all() and (table["last"] != "").all() and _NO_TARGET not in names
-    return table if is_plain and all(names) and names == set(map(str.strip, names)) else None
+    queries, targets, strands = table["query"]["name"], table["target"]["name"], table["strand"]
+    is_plain = ((strands == "+") | (strands == "-")) & (table["last"] != "")
+    is_plain &= (queries != "") & (targets != "") & (targets != _NO_TARGET)
+    return table if is_plain.all() else None
+
+
+def _refuse_other_formats(line: bytes) -> None:
+    for fault, pattern in _OTHER_FORMATS.items():
+        if pattern.match(line):
+            raise Unreadable(f"{fault}; {_HOW}")
 
 
 def _tidy_row(fields: list[str], text: str, line: int) -> str:
@@ -173,7 +190,7 @@ def _tidy_row(fields: list[str], text: str, line: int) -> str:
     return "\t".join(fields)
 
 
-def _require(holds: Flags, lines: list[int], fault: Callable[[int], str]) -> None:
+def _require(holds: Flags, lines: Sequence[int], fault: Callable[[int], str]) -> None:
     if not holds.all():
         at = int(holds.argmin())
         raise Unreadable(fault(at), lines[at])

@@ -5,18 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from arcstream.reads import rules
-from arcstream.reads.columns import Flags, Ints, paired, unpaired
+from arcstream.reads.columns import Flags, Ints
 from arcstream.reads.evidence import Evidence
-from arcstream.reads.overlaps import Alignments, Overhangs, Ranges
+from arcstream.reads.overlaps import Alignments, Ranges
+from arcstream.reads.repeats import in_end_repeats
 
 _MOST_UNALIGNED = 1000
 _ALIGNED_FOR_EACH_MORE = 4
 """An alignment is an internal match if both reads go on, at one of its ends, for those bases and a quarter of it."""
-_LEAST_REPEAT_MATCHES = 2
-_OVERLAPS_FOR_EACH_MATCH = 5
-_NOISE_FOR_EACH_USUAL = 4
-"""Two reads have parted if they stay unaligned for several times as long as the usual overlap's two do."""
-_PAST_REPEAT = 200
 _SLACK = 100
 """Aligners place the end of a noisy read no better."""
 _CLIPPED_FOR_EACH_SLACK = 8
@@ -62,34 +58,10 @@ def trim(evidence: Evidence, left_out: Ints) -> Trimmed:
     is_inside = aligned > 0
     is_internal = np.maximum(*overhangs.unaligned()) > _MOST_UNALIGNED + aligned // _ALIGNED_FOR_EACH_MORE
     is_overlap = is_inside & ~is_internal
-    in_repeat = _in_end_repeats(rows, overhangs, is_overlap, len(is_kept))
+    in_repeat = in_end_repeats(rows, overhangs, is_overlap, len(is_kept))
     half = len(rows) // 2
     in_repeat, is_overlap = in_repeat[:half] | in_repeat[half:], is_overlap[:half] & is_overlap[half:]
     internal = np.sort(rows.pair[is_inside & is_internal])
     return Trimmed(
         ranges, rows[:half][is_overlap], ~in_repeat[is_overlap], internal, np.full(len(is_kept), _SLACK, np.int32)
     )
-
-
-def _in_end_repeats(rows: Alignments, overhangs: Overhangs, is_overlap: Flags, reads: int) -> Flags:
-    """Which rows lie within a repeat in which their read ends. They may as well come from another copy of it.
-
-    Reads from the other copies show how long it is: they align from the read's end inwards, and then go their own way.
-    """
-    in_repeat = np.zeros(len(rows), np.bool_)
-    unaligned_before, unaligned_after = overhangs.unaligned()
-    usual = np.median(np.maximum(unaligned_before, unaligned_after)[is_overlap]) if is_overlap.any() else 0
-    noise = min(rules.WHOLE_WITHIN, rules.MARGIN + _NOISE_FOR_EACH_USUAL * int(usual))
-    for to_end, inwards in (overhangs.before, unaligned_after), (overhangs.after, unaligned_before):
-        reach = to_end + rows.end - rows.start
-        is_at_end = to_end <= rules.WHOLE_WITHIN
-        is_match = is_at_end & (inwards > noise)
-        overlaps = np.bincount(rows.read[is_at_end & is_overlap & ~is_match], minlength=reads)
-        needed = np.maximum(_LEAST_REPEAT_MATCHES, overlaps // _OVERLAPS_FOR_EACH_MATCH)
-        matches = np.bincount(rows.read[is_match], minlength=reads)
-        reaches = unpaired(np.sort(paired(rows.read[is_match], np.maximum(reach[is_match], 0))))[1]
-        ends_in_repeat = matches >= needed
-        length = np.full(reads, -_PAST_REPEAT)
-        length[ends_in_repeat] = reaches[(np.cumsum(matches) - needed)[ends_in_repeat]]
-        in_repeat |= reach < length[rows.read] + _PAST_REPEAT
-    return in_repeat

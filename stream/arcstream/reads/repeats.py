@@ -1,0 +1,54 @@
+"""Which overlaps lie within a repeat in which a read ends. Those may as well come from another copy of it.
+
+Reads from the other copies show where a repeat is: they align within it, and part from the read at its edges. All
+places here are distances from one end of the read's range.
+"""
+
+import numpy as np
+
+from arcstream.reads import rules
+from arcstream.reads.columns import Flags, Ints, paired, unpaired
+from arcstream.reads.overlaps import Alignments, Overhangs
+
+_NOISE_FOR_EACH_USUAL = 4
+"""Two reads have parted if they stay unaligned for several times as long as those of the usual overlap do."""
+_LEAST_PARTING = 2
+_OVERLAPS_FOR_EACH_PARTING = 5
+_FAR = 2**31 - 1
+
+
+def in_end_repeats(rows: Alignments, overhangs: Overhangs, is_overlap: Flags, reads: int) -> Flags:
+    unaligned_before, unaligned_after = overhangs.unaligned()
+    usual = np.median(np.maximum(unaligned_before, unaligned_after)[is_overlap]) if is_overlap.any() else 0
+    noise = min(rules.WHOLE_WITHIN, rules.MARGIN + _NOISE_FOR_EACH_USUAL * int(usual))
+    parts_before, parts_after = unaligned_before > noise, unaligned_after > noise
+    in_repeat = np.zeros(len(rows), np.bool_)
+    ends = (overhangs.before, parts_before, parts_after), (overhangs.after, parts_after, parts_before)
+    for outer, parts_outside, parts_inside in ends:
+        inner = outer + rows.end - rows.start
+        is_at_end = outer <= rules.WHOLE_WITHIN
+        overlaps = np.bincount(rows.read[is_at_end & is_overlap & ~parts_inside], minlength=reads)
+        needed = np.maximum(_LEAST_PARTING, overlaps // _OVERLAPS_FOR_EACH_PARTING)
+        length = np.zeros(reads, np.int64)
+
+        # The read ends in a repeat if several others align from its end inwards, and then part from it,
+        is_chosen = is_at_end & parts_inside
+        np.maximum.at(length, *_piles(rows.read[is_chosen], inner[is_chosen], needed, _FAR))
+
+        # or, where none reaches so far, if several part from it at one edge and there is no other edge further out.
+        outer_edge = np.full(reads, _FAR)
+        np.minimum.at(outer_edge, *_piles(rows.read[parts_outside], outer[parts_outside], needed, _FAR))
+        is_chosen = parts_inside & ~parts_outside & (inner < outer_edge[rows.read])
+        np.maximum.at(length, *_piles(rows.read[is_chosen], inner[is_chosen], needed + 1, noise))
+
+        # A partner that passes the repeat by less than the noise could not be seen to end in it.
+        in_repeat |= inner < np.where(length > 0, length + noise + rules.MARGIN, 0)[rows.read]
+    return in_repeat
+
+
+def _piles(read: Ints, places: Ints, needed: Ints, within: int) -> tuple[Ints, Ints]:
+    """Each read and place from which as many of its places as it needs lie within that distance."""
+    keys = np.sort(paired(read, np.maximum(places, 0)))
+    read, places = unpaired(keys)
+    is_pile = np.searchsorted(keys, keys + within, "right") - np.arange(len(keys)) >= needed[read]
+    return read[is_pile], places[is_pile]
