@@ -130,9 +130,9 @@ def round_orders(n):
     return extend([])
 
 
-def class_of_model(reach):
+def class_of_order(reach):
     n = len(reach)
-    if 0 in reach:
+    if not reach or 0 in reach:
         return "pig"
     for start in range(n):
         point = start
@@ -180,10 +180,16 @@ def narrowest(n):
     found = {}
     for reach in round_orders(n):
         form = canonical(adjacency(range(n), reach))
-        found[form] = min(found.get(form, "pca"), class_of_model(reach), key=CLASSES.index)
+        found[form] = min(found.get(form, "pca"), class_of_order(reach), key=CLASSES.index)
     return found
 
 
 def class_of(graph):
     """None if the graph is not proper circular-arc."""
-    return narrowest(len(graph)).get(canonical(graph)) if graph else "pig"
+    number = {vertex: index for index, vertex in enumerate(graph)}
+    return _class_of(tuple(frozenset(map(number.get, near)) for near in graph.values()))
+
+
+@cache
+def _class_of(rows):
+    return narrowest(len(rows)).get(canonical(dict(enumerate(rows)))) if rows else "pig"

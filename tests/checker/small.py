@@ -1,4 +1,4 @@
-"""Every round order on a few vertices, and the classes that follow from them, by the definitions alone."""
+"""Every round order on a few vertices, by the definition alone, and the checker in each of them."""
 
 from functools import cache
 from itertools import combinations, permutations, product
@@ -6,7 +6,7 @@ from itertools import combinations, permutations, product
 from arcstream_checker.graph import Graph
 from arcstream_checker.listing import Listing
 from arcstream_schemas.events import Witness
-from tests.oracle import CLASSES, adjacency
+from tests.oracle import adjacency, class_of, class_of_order
 
 OBSTRUCTIONS = {"wheel4": "01 12 23 03 04 14 24 34", "tent": "01 02 12 03 13 14 24 05 25"}
 
@@ -28,32 +28,9 @@ def reaches(n):
     return [reach for reach in product(range(n), repeat=n) if 2 * sum(reach) <= n * (n - 1) and is_round(reach)]
 
 
-def class_of_order(reach):
-    pairs = arrows(reach)
-    if not reach or 0 in reach:
-        return "pig"
-    return "pca" if any((j, k) in pairs and (k, i) in pairs for i, j in pairs for k in range(len(reach))) else "phca"
-
-
 def edges(graph):
     number = {vertex: i for i, vertex in enumerate(graph)}
     return frozenset((number[u], number[v]) for u in graph for v in graph[u] if number[u] < number[v])
-
-
-@cache
-def _classes(n):
-    table = {}
-    for reach in sorted(reaches(n), key=lambda reach: CLASSES.index(class_of_order(reach))):
-        graph, found = adjacency(range(n), reach), class_of_order(reach)
-        if edges(graph) not in table:
-            for order in permutations(graph):
-                table[edges({vertex: graph[vertex] for vertex in order})] = found
-    return table
-
-
-def class_of(graph):
-    """The narrowest class, or None outside them all."""
-    return _classes(len(graph)).get(edges(graph))
 
 
 def obstruction_in(graph):

@@ -8,7 +8,7 @@ from arcstream_checker import Refuted
 from arcstream_checker.listing import Listing
 from arcstream_schemas.events import Proof, Witness
 from tests.checker import small
-from tests.oracle import adjacency, subsets, with_vertex, without
+from tests.oracle import adjacency, class_of, class_of_order, subsets, with_vertex, without
 
 exhaustive = pytest.mark.exhaustive
 
@@ -22,7 +22,7 @@ def passes(state, op, vertex, near, proof, wanted):
         return False
     listing = graph.order.listing()
     assert small.held_by(graph) == adjacency(listing.vertices, listing.reach) == wanted
-    assert graph.graph_class == small.class_of(wanted) == small.class_of_order(listing.reach)
+    assert graph.graph_class == class_of(wanted) == class_of_order(listing.reach)
     assert graph.order.lines == listing.reach.count(0)
     return True
 
@@ -79,7 +79,7 @@ def test_the_class_after_a_removal_is_the_true_one_even_with_a_stale_obstruction
         wanted = without(adjacency(range(n), state[0]), vertex)
         for obstruction in [state[2], *obstructions(wanted)]:
             if passes(state, "remove", vertex, set(), Proof(obstruction=obstruction), wanted):
-                outcomes.add((state[1], small.class_of(wanted)))
+                outcomes.add((state[1], class_of(wanted)))
     assert ("pig", "pig") in outcomes
     assert n < 6 or {("pca", "pca"), ("pca", "phca"), ("phca", "phca"), ("phca", "pig")} <= outcomes
 
@@ -106,7 +106,7 @@ def test_a_whole_order_passes_exactly_if_it_is_of_the_right_graph_and_class(n):
         wanted = with_vertex(adjacency(range(n), state[0]), n, near)
         obstruction = small.obstruction_in(wanted)
         for order, reach in product(permutations(range(n + 1)), small.reaches(n + 1)):
-            true = adjacency(order, reach) == wanted and small.class_of_order(reach) == small.class_of(wanted)
+            true = adjacency(order, reach) == wanted and class_of_order(reach) == class_of(wanted)
             proof = Proof(order=list(order), reach=list(reach), obstruction=obstruction)
             assert passes(state, "insert", n, near, proof, wanted) == true
 
@@ -115,7 +115,7 @@ def test_a_whole_order_passes_exactly_if_it_is_of_the_right_graph_and_class(n):
 def test_a_snapshot_is_adopted_exactly_if_it_is_of_the_right_graph_and_class(n):
     for state, order, reach in product(small.states(n), permutations(range(n)), small.reaches(n)):
         graph, wanted = small.checked(state), adjacency(range(n), state[0])
-        true = adjacency(order, reach) == wanted and small.class_of_order(reach) == state[1]
+        true = adjacency(order, reach) == wanted and class_of_order(reach) == state[1]
         try:
             graph.adopt(Listing(order, reach), state[1], state[2])
         except Refuted:

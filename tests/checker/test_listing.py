@@ -6,7 +6,7 @@ import pytest
 from arcstream_checker import Refuted, check_order
 from arcstream_checker.listing import Listing
 from tests.checker import small
-from tests.oracle import CLASSES, adjacency, with_vertex, without
+from tests.oracle import CLASSES, adjacency, class_of, class_of_order, with_vertex, without
 
 
 def refutes(check, *arguments):
@@ -20,7 +20,7 @@ def refutes(check, *arguments):
 def test_the_enumerated_orders_give_the_known_numbers_of_graphs():
     def unlabelled(n, widest):
         graphs = {small.edges(g): g for g in (adjacency(range(n), state[0]) for state in small.states(n))}
-        inside = [g for g in graphs.values() if small.class_of(g) in CLASSES[: widest + 1]]
+        inside = [g for g in graphs.values() if class_of(g) in CLASSES[: widest + 1]]
         return len({min(tuple(sorted(small.edges({v: g[v] for v in p}))) for p in permutations(g)) for g in inside})
 
     assert [unlabelled(5, widest) for widest in range(3)] == [21, 24, 25]
@@ -38,7 +38,7 @@ def test_neighbors_and_class_follow_the_definitions(n):
         listing = Listing(range(n), reach)
         assert {vertex: listing.neighbors(vertex) for vertex in range(n)} == adjacency(range(n), reach)
         passing = [name for name in CLASSES if not refutes(listing.check_class, name, name == "pca")]
-        assert passing == [small.class_of_order(reach)]
+        assert passing == [class_of_order(reach)]
 
 
 @pytest.mark.parametrize(("vertices", "reach"), [("aa", [1, 0]), ("ab", [0]), ("a", [0, 0])])

@@ -3,8 +3,7 @@ from itertools import combinations, product
 import pytest
 
 from arcstream_checker import Refuted, check_witness
-from tests.checker import small
-from tests.oracle import CLASSES, KINDS, is_witness, shape, with_vertex, without
+from tests.oracle import CLASSES, KINDS, class_of, is_witness, shape, with_vertex, without
 
 
 def short_shapes():
@@ -31,8 +30,8 @@ def test_a_kind_passes_for_exactly_the_classes_that_it_is_minimal_outside(size):
         graph = SHAPES[kind, size][0]
         for width, graph_class in enumerate(CLASSES, 1):
             inside = CLASSES[:width]
-            minimal = all(small.class_of(without(graph, vertex)) in inside for vertex in graph)
-            assert passes(graph, kind, range(size), graph_class) == (minimal and small.class_of(graph) not in inside)
+            minimal = all(class_of(without(graph, vertex)) in inside for vertex in graph)
+            assert passes(graph, kind, range(size), graph_class) == (minimal and class_of(graph) not in inside)
 
 
 @pytest.mark.parametrize(("kind", "size"), SHAPES)

@@ -34,6 +34,7 @@ _MOST_FOR_A_RING: Final = 256
 """Vertices put out to close or open a ring."""
 _MOST_PUBLISHED: Final = 2**25
 """Those vertices times the size of the ring. Each of them gets a witness that goes round it."""
+_LINE_FOR_EACH_STRAY: Final = 64
 _MARGIN: Final = 0.05
 """By how much suspicions must differ before a stream recalls a vertex for no gain in number."""
 _VERTICES_FOR_EACH_WAIT: Final = 256
@@ -155,14 +156,16 @@ class Repair:
         if beside is None or not self._is_affordable(len(beside)):
             return
         counted = len([other for other in beside if self._counts(other)])
-        # One closer alone may be a chimera, so it displaces one vertex at most.
-        needed = max(counted + 1, min(2, len(beside)))
-        if needed <= len(claims.closers) and len(beside) - counted <= len(self._kept) - len(beside):
-            leaving = set(beside)
-            newest = islice(reversed(claims.closers), 2 * _MOST_FOR_A_RING)
-            closers = [other for other in newest if leaving.isdisjoint(claims.held[other].neighbors)]
-            if needed <= len(closers) and len(claims.held) + len(beside) - needed <= self._capacity:
-                self._exchange(beside, closers, needed)
+        if len(beside) - counted > len(self._kept) - len(beside):
+            return
+        # One closer alone may be a chimera, though the longer the line, the less likely is one to hit both its ends.
+        needed = max(counted + 1, 1 if len(beside) <= 1 + len(self._kept) // _LINE_FOR_EACH_STRAY else 2)
+        leaving = set(beside)
+        newest = islice(reversed(claims.closers), 2 * _MOST_FOR_A_RING)
+        closers = [other for other in newest if leaving.isdisjoint(claims.held[other].neighbors)]
+        waiting = self._waiting_for(closers, beside)
+        if needed <= len(waiting) and len(claims.held) + len(beside) - needed <= self._capacity:
+            self._exchange(beside, waiting, needed)
 
     def _displace(self, vertex: Hashable, witness: Witness, is_fresh: bool) -> None:
         claims = self._claims
@@ -176,7 +179,7 @@ class Repair:
             suspects = [first]
             needed = 1 if may_be_even and self._is_worse(first, vertex) else 2
             while len(suspects) <= _MOST_SUSPECTS:
-                waiting = self._waiting_for(vertex, suspects)
+                waiting = self._waiting_for([vertex], suspects)
                 result = len(waiting) >= needed and self._exchange(suspects, waiting, needed)
                 if result is True:
                     return
@@ -186,8 +189,9 @@ class Repair:
                 suspects.append(max(_others(result, vertex), key=self.suspicion.of))
                 needed = len(suspects) + 1
 
-    def _waiting_for(self, vertex: Hashable, suspects: list[Hashable]) -> list[Hashable]:
-        waiting: Names = {vertex: None}
+    def _waiting_for(self, first: list[Hashable], suspects: list[Hashable]) -> list[Hashable]:
+        """`first`, then the latest of those that the suspects keep out."""
+        waiting: Names = dict.fromkeys(first)
         for suspect in suspects:
             for other in islice(reversed(self._claims.blocked_by(suspect)), _MOST_SUSPECTS + _MOST_SPARES):
                 if self._counts(other):

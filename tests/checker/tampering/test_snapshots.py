@@ -3,7 +3,7 @@
 from tests.checker import small
 from tests.checker.logs import sealed
 from tests.checker.tampering.forgery import altered_witness, cases, each, elsewhere, found, lacking, replaced
-from tests.oracle import CLASSES, adjacency, is_witness
+from tests.oracle import CLASSES, adjacency, class_of_order, is_witness
 
 
 def snapshot_missing_an_edge(rng, snapshot, log):
@@ -58,7 +58,7 @@ def says_the_same(forged, real):
         return False
     if real["class"] == "pca":
         return bool(obstruction) and is_witness(graph, obstruction["kind"], obstruction["vertices"], "phca")
-    return obstruction is None and small.class_of_order(reach) == real["class"]
+    return obstruction is None and class_of_order(reach) == real["class"]
 
 
 @each(

@@ -13,7 +13,7 @@ from tests.checker.tampering.forgery import (
     other,
     replaced,
 )
-from tests.oracle import CLASSES, adjacency, is_witness
+from tests.oracle import CLASSES, adjacency, class_of_order, is_witness
 
 CODES = ["malformed", "too_large", "vertex_exists", "unknown_vertex", "unknown_neighbor", "graph_exists", "self_loop"]
 
@@ -59,7 +59,7 @@ def accepted_with_an_invented_order(rng, verdict, log):
     if verdict["verdict"] == "rejected" and len(graph) <= 6:
         reach = min(rng.choices(small.reaches(len(graph)), k=30), key=lambda r: abs(sum(r) - len(small.edges(graph))))
         proof = {"order": rng.sample(sorted(graph), len(graph)), "reach": reach}
-        claims = {"verdict": "accepted", "proof": proof, "class": small.class_of_order(reach)}
+        claims = {"verdict": "accepted", "proof": proof, "class": class_of_order(reach)}
         return lacking(verdict, "witness") | claims
     return None
 
