@@ -1,10 +1,8 @@
 """`arcstream diagnose`: which few vertices to blame."""
 
 import argparse
-import shlex
 from collections.abc import Iterator
 from contextlib import closing
-from dataclasses import replace
 from typing import NamedTuple
 
 import msgspec
@@ -12,16 +10,14 @@ import msgspec
 from arcstream.cli.entries import entries_of
 from arcstream.cli.inputs import add_input_arguments, open_input, options_from
 from arcstream.cli.options import add_store, store_from
-from arcstream.cli.output import note, outliving_the_reader, say, write_bytes, write_json_lines
+from arcstream.cli.output import introduce, note, outliving_the_reader, say, write_bytes, write_json_lines
 from arcstream.cli.pictures import provenance, require_page_path
+from arcstream.cli.sweep import run_sweep
 from arcstream.diagnosis import diagnose
 from arcstream.diagnosis.attempt import Attempt, gather
-from arcstream.diagnosis.sweep import sweep
 from arcstream.errors import InputError
-from arcstream.readers import read
 from arcstream.reports import diagnosis as report
 from arcstream.reports import quarantine
-from arcstream.reports import sweep as sweep_report
 from arcstream.reports.page import MAX_GRAPHS, Picture, write_page
 from arcstream.reports.progress import progress
 from arcstream.reports.standing import Line, tally
@@ -68,7 +64,7 @@ def main(args: argparse.Namespace) -> int:
         require_page_path(args.html, args.file, args.store)
     with outliving_the_reader(bool(args.html)):
         if args.sweep:
-            _sweep(args)
+            run_sweep(args)
         else:
             _diagnose(_from_file(args) if args.store is None else _from_store(args), args)
     return 0
@@ -80,7 +76,7 @@ def _diagnose(subject: _Subject, args: argparse.Namespace) -> None:
         raise InputError(
             f"--csv takes one graph, and {title} has {len(attempts):,}; choose with --graph, or use --json"
         )
-    _introduce(account, notes, args)
+    introduce(account, notes, for_programs=args.json or args.csv)
     is_brief = is_list or len(attempts) > _MOST_IN_FULL
     lines: list[Line] = []
     pictures: list[Picture] = []
@@ -122,60 +118,6 @@ def _keep(pictures: list[Picture], picture: Picture) -> None:
     pictures.append(picture)
     if len(pictures) > MAX_GRAPHS:
         del pictures[max(range(len(pictures)), key=lambda at: (not pictures[at].outside, at))]
-
-
-def _introduce(account: str | None, notes: list[str], args: argparse.Namespace) -> None:
-    for line in notes:
-        note(line)
-    if account is not None:
-        (note if args.json or args.csv else say)(account)
-
-
-def _sweep(args: argparse.Namespace) -> None:
-    if args.store is not None:
-        raise InputError("--sweep needs a file with weights, and a store keeps none")
-    with read(
-        args.file, replace(options_from(args), sweep="distances" if args.distances else "similarities")
-    ) as source:
-        weighted = source.weighted()
-        if weighted is None or not weighted.pairs:
-            raise InputError(f"--sweep needs one graph with weights, which {source.name} does not hold")
-    _introduce(source.account(), source.notes, args)
-    with progress("Sweeping") as advance:
-        found = sweep(
-            weighted.vertices,
-            weighted.pairs,
-            args.graph_class or "pca",
-            are_distances=weighted.are_distances,
-            name=source.graph,
-            advance=advance,
-        )
-    flag = weighted.flag
-    others = replace(source.options, min_weight=None, max_weight=None, min_overlap=None)
-    flags = [*others.flags(), *sweep_report.option(flag, found.best.threshold)]
-    advice = sweep_report.advice(found, flag)
-    if args.json:
-        whole = report.as_json(found.diagnosis) | {"sweep": sweep_report.as_json(found, flag)}
-        write_json_lines([msgspec.json.encode(whole)])
-    elif args.csv:
-        write_bytes(sweep_report.as_csv(found).encode())
-    else:
-        command = shlex.join(["arcstream", "diagnose", "FILE" if args.file == "-" else args.file, *flags])
-        words = report.in_words(found.diagnosis)
-        for line in "", *sweep_report.table(found, flag), "", *advice, f"  {command}", "", *words:
-            say(line)
-    if args.html:
-        write_page(
-            args.html,
-            source.name,
-            [report.picture(found.diagnosis)],
-            source=provenance(
-                source.account(), [*source.options.flags(), "--sweep", *["--distances"] * args.distances]
-            ),
-            notes=source.notes,
-            sweep=sweep_report.plot(found, flag),
-        )
-        note(f"wrote {args.html}")
 
 
 def _from_file(args: argparse.Namespace) -> _Subject:

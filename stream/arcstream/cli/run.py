@@ -9,7 +9,7 @@ from pathlib import Path
 
 from arcstream.cli.entries import entries_of
 from arcstream.cli.inputs import add_input_arguments, open_input
-from arcstream.cli.output import note, outliving_the_reader, say, write_json_lines
+from arcstream.cli.output import introduce, note, outliving_the_reader, say, write_json_lines
 from arcstream.cli.pictures import Gallery, provenance, require_page_path
 from arcstream.core.processor import Output, Processor
 from arcstream.errors import InputError
@@ -129,13 +129,11 @@ class _Run:
         source, args = self._source, self._args
         results = self.summary.results(processor, whole)
         self.quarantined = sum(result.rejected for result in results if result.repairing is not None)
-        for line in source.notes:
-            note(line)
+        introduce(source.account(), source.notes, for_programs=args.json)
         if args.json:
-            for line in source.account(), *remarks:
+            for line in remarks:
                 note(line)
         else:
-            say(source.account())
             for line in self.summary.lines(processor, whole):
                 say(line)
             for paragraph in filter(None, [self._hint(results), remarks]):
