@@ -10,10 +10,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from arcstream.errors import InputError
+from arcstream.readers import ReadOptions
 from arcstream.readers import read as open_file
 from arcstream.readers.lines import split_lines
 from arcstream.readers.options import FORMATS
-from tests.readers.reading import graph, read_path
+from tests.readers.reading import flags, graph, read_path
 
 SAMPLES = {
     "jsonl": '{"graph":"g","op":"insert","vertex":"é"}\n{"graph":"g","op":"insert","vertex":"b","neighbors":["é"]}\n',
@@ -138,3 +139,41 @@ def test_gzip_is_read_from_a_pipe(monkeypatch):
 def test_lines_are_the_same_wherever_the_chunks_end(chunks):
     found = [(first + at, line) for first, lines in split_lines(iter(chunks), 3) for at, line in enumerate(lines)]
     assert found == list(enumerate([line[:4] for line in b"".join(chunks).splitlines()], 1))
+
+
+@pytest.mark.parametrize(
+    ("content", "account"),
+    [
+        (SAMPLES["jsonl"], "JSON Lines."),
+        (SAMPLES["graph6"], "graph6: 2 graphs, with 5 vertices and 4 edges in all."),
+        (
+            "To,From,Kind,Weight\na,b,x,1\n",
+            'an edge list: 2 vertices and 1 edge (ends from the columns "From" and "To", weights from "Weight", '
+            'leaving out the column "Kind").',
+        ),
+        (SAMPLES["intervals"], 'intervals: 2 vertices and 1 edge (rows that overlap from "start" to "end").'),
+    ],
+    ids=range(4),
+)
+def test_the_account_gives_the_format_the_counts_and_the_columns(read, content, account):
+    assert read(content).account.endswith(f"data as {account}")
+
+
+def test_options_give_back_the_flags_that_made_them():
+    given = "--format edges --class pig --order name --min-weight=-0.5 --delimiter tab --no-header --columns a,2"
+    assert " ".join(ReadOptions(**flags(given), sweep="distances").flags()) == given
+
+
+@pytest.mark.parametrize(
+    ("content", "flag", "pairs"),
+    [
+        ("a b 0.5\nb a 0.75\nb c 0\nd\n", "--min-weight", [("a", "b", 0.75), ("b", "c", 0)]),
+        ("from,to,distance\na,b,2\nb,a,1\nc,c,0\nd\n", "--max-weight", [("a", "b", 1)]),
+        (",a,b,c,d\na,0\nb,3,0\nc,,4,0\nd,,,,0\n", "--max-weight", [("a", "b", 3), ("b", "c", 4)]),
+    ],
+)
+def test_a_sweep_gets_each_pair_once_with_the_weight_that_decides_it(tmp_path, content, flag, pairs):
+    (tmp_path / "data").write_text(content)
+    with open_file(tmp_path / "data", ReadOptions(sweep="similarities")) as source:
+        assert source.weighted() == (["a", "b", "c", "d"], pairs, flag)
+        assert f"4 vertices and {len(pairs)} weighted pair" in source.account()

@@ -71,6 +71,8 @@ GROWING = {
     "edges": lambda n: "".join(f"v{at},v{at + 1},0.{at}\n" for at in range(n)),
     "adjacency": lambda n: "hub: " + " ".join(f"v{at}" for at in range(n)),
     "matrix": lambda n: "\n".join(["0 " * round(n**0.5)] * round(n**0.5)),
+    "intervals": lambda n: "name,start,end\n" + "".join(f"v{at},{at},{at + 2}\n" for at in range(n // 4)),
+    "graphml": lambda n: "<graphml><graph>" + "".join(f'<node id="v{at}"/>' for at in range(n)) + "</graph></graphml>",
     "graph6": lambda n: "Bw\n" * n,
     "paf": lambda n: "".join(f"v{at}\t9\t4\t9\t+\tv{at + 1}\t9\t0\t5\t5\t5\t60\n" for at in range(n)),
 }
@@ -97,3 +99,26 @@ def test_ten_times_the_file_takes_about_ten_times_the_calls_and_the_memory(tmp_p
 
     for small, large in zip(cost(400), cost(4000), strict=True):
         assert large < 13 * small
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("<graphml>" + "<graph><node>" * 16 + "</node></graph>" * 16 + "</graphml>", "the limit is 32 levels"),
+        ('<!DOCTYPE gexf [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;">]><gexf>&b;</gexf>', "defines entities"),
+        ('<!DOCTYPE gexf [<!ENTITY a SYSTEM "other.xml">]><gexf>&a;</gexf>', "defines entities"),
+        (f'<graphml><graph><node id="{"n" * 1025}"/></graph></graphml>', "over the limit of 1,024 characters"),
+        ("<graphml>" + " " * 20_000 + "</graphml>", "more than the limit of 10,000 bytes"),
+        ("graph [" + "a [" * 40, "the limit is 32 levels"),
+        ("graph " + "{" * 7 + "}" * 7, "the limit is 6 levels"),
+        ('{"a": ' + "[" * 40, "the limit is 32 levels"),
+        ("p edge 900000000 0\n", "declares 900,000,000 vertices"),
+        ("*Vertices 900000000\n", "declares 900,000,000 vertices"),
+        (":~~~~~~~~\n", "declares 68,719,476,735 vertices"),
+    ],
+    ids=range(11),
+)
+def test_a_small_file_cannot_ask_for_much_memory_or_time(read, monkeypatch, content, message):
+    monkeypatch.setattr("arcstream.readers.content.MAX_DOCUMENT_BYTES", 10_000)
+    with pytest.raises(InputError, match=message):
+        read(content)

@@ -96,3 +96,11 @@ def test_other_reads_are_kept(read, not_inside):
 def test_a_damaged_row_is_refused(read, content, message):
     with pytest.raises(InputError, match=message):
         read(content)
+
+
+def test_reads_set_aside_and_internal_matches_point_to_the_command_for_raw_reads(read):
+    internal = read(row(("a", 9000, 3000, 5000), ("b", 9000, 4000, 6000)))
+    assert internal.graph == graph("a-b")
+    assert "1 internal match" in internal.notes and "`arcstream reads`" in internal.notes
+    assert "`arcstream reads`" in read(row(("s", 400, 0, 400), ("b", 1000, 100, 500))).notes
+    assert not read(AB + BC).notes

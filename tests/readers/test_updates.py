@@ -77,3 +77,19 @@ def test_a_class_puts_a_create_before_each_graph_that_has_none(read):
         ("default", 7),
     ]
     assert found.lines == [1, 1, 2, 3, 4, 5, 5, 6, 6]
+
+
+def test_repair_is_a_rule_of_each_create_and_a_whole_graph_ends_with_a_check(read):
+    first, *_, last = read("a b\n", repair=True, graph_class="pig").updates
+    assert first == {"graph": "data", "op": "create", "class": "pig", "on_conflict": "repair"}
+    assert (last["op"], last["class"]) == ("check", "pig")
+    assert [update["op"] for update in read(LINES[0], repair=True).updates] == ["create", "insert"]
+
+
+def test_a_create_of_the_file_that_lacks_the_rule_asked_for_does_not_pass_in_silence(read):
+    own = '{"graph": "g", "op": "create", "class": "phca"%s}\n'
+    with pytest.raises(InputError, match=r'line 1: the graph "g" has a create of its own.*--repair'):
+        read(own % "", repair=True)
+    assert len(read(own % ', "on_conflict": "repair"', repair=True).records) == 1
+    assert "--class pig does not apply" in read(own % "", graph_class="pig").notes
+    assert not read(own % "", graph_class="phca").notes

@@ -32,6 +32,7 @@ _TEXT = {
     "FASTA, which holds no overlaps": r">.*\n[acgtun]{20}",
     "FASTQ, which holds no overlaps": r"@.*\n[acgtun]+\n\+",
     "SAM": r"@(hd|sq)\t\w\w:",
+    "a value printed by Python": r"\{\s*('|\d+:)|\[\s*\(",
     "YAML": r"(---|!!python/.*)\n",
 }
 

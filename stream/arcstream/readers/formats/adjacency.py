@@ -5,7 +5,7 @@ import re
 from arcstream.readers.graph import FileGraph, is_natural
 from arcstream.readers.options import Unreadable
 from arcstream.readers.tables import headers
-from arcstream.readers.tables.cells import is_number, is_numbering, is_truth
+from arcstream.readers.tables.cells import MISSING, is_number, is_numbering, is_truth
 from arcstream.readers.tables.heading import Claim, Fit, Page
 from arcstream.readers.tables.names import foreign_row, look_alikes, missing_names
 from arcstream.readers.tables.table import COLON, Row, Table
@@ -29,7 +29,8 @@ def claim(page: Page) -> Claim | None:
     if len(heads) < len(body.rows) and not is_marked and not _several(body):
         odd = next((row for row in body.rows if len(row.cells) > 2), None)
         return odd and Claim(Fit.FAINT, _READING)
-    lists = _lists(body)
+    absent = MISSING - heads
+    lists = [Row(line, tuple(name for name in cells if name not in absent)) for line, cells in _lists(body)]
     strangers = {name for row in lists for name in row.cells[1:]} - heads
     if is_marked:
         # networkx gives each vertex a row, so a stranger there is half of a name with a space in it.

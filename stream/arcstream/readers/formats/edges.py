@@ -131,17 +131,18 @@ def _unexplained(page: Page, third: int, are_joined: bool) -> Row | None:
     wide = [row for row in body.rows if len(row.cells) > third]
     if not wide:
         return None
-    if page.header and (are_joined or body.width == third + 1):
+    heads = body.column(third - 2)
+    recurs = len(set(heads)) < len(heads)
+    if page.header and (are_joined or body.width == third + 1 or (recurs and not is_number(wide[0].cells[third - 1]))):
         return None
     if odd := next((row for row in wide if len(row.cells) > third + 1), None):
         return odd
     thirds = [row.cells[third] for row in wide]
     if 2 * sum(is_number(cell) or is_truth(cell) or cell in MISSING for cell in thirds) > len(thirds):
         return None
-    heads = body.column(0)
     are_labels = (
         body.delimiter != SPACES
-        and len(set(heads)) < len(heads)
+        and recurs
         and all(len(row.cells) != 2 for row in body.rows)
         and {*heads, *body.column(1)}.isdisjoint(thirds)
         and not any(map(is_number, thirds))

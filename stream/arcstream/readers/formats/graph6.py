@@ -18,7 +18,8 @@ def claim(content: Content) -> bool:
     if not all(map(nauty.ALPHABET.fullmatch, lines)):
         return content.suffix == ".g6" and not lines[0].startswith((":", "&", ">>", "{"))
     size, end = nauty.measure(lines[0])
-    return len(lines[0]) == end + (size * (size - 1) // 2 + 5) // 6 or not _NAMES_OR_JSON.match(lines[0])
+    is_whole = len(lines[0]) == end + (size * (size - 1) // 2 + 5) // 6
+    return is_whole or not (_NAMES_OR_JSON.match(lines[0]) or " " in content.opening.strip())
 
 
 def read(content: Content) -> Iterator[FileGraph]:

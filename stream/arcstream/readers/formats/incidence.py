@@ -4,10 +4,11 @@ Nothing in such a table says that its rows are the vertices, or what joins them,
 """
 
 from collections import Counter
+from dataclasses import replace
 from itertools import chain
 from typing import NamedTuple
 
-from arcstream.readers.graph import FileGraph
+from arcstream.readers.graph import FileGraph, natural
 from arcstream.readers.options import Unreadable
 from arcstream.readers.tables.cells import is_number, is_numbering, is_value, is_yes_or_no
 from arcstream.readers.tables.heading import Claim, Fit, Page, skip_title
@@ -39,7 +40,10 @@ def claim(page: Page) -> Claim | None:
         return None
     # In an edge list the second column would name the same vertices as the first.
     is_chain = has_labels and len(set(body.column(0)).intersection(body.column(1)) - {"0", "1"}) * 2 >= len(body.rows)
-    is_likely = is_binary or (header is not None and not is_chain and not page.known)
+    # R and pandas number the rows and the three columns of a weighted edge list.
+    is_numbered = header is not None and body.width == 4 and is_numbering(header.cells[-3:])
+    is_edge_list = is_chain or page.known or (is_numbered and not any(map(str.__eq__, body.column(1), body.column(2))))
+    is_likely = is_binary or (header is not None and not is_edge_list)
     return Claim(Fit.DOUBTFUL if is_likely else Fit.FAINT, "objects by their features (--format incidence)")
 
 
@@ -48,7 +52,10 @@ def read(page: Page) -> list[FileGraph]:
     if least <= 0:
         raise Unreadable("--min-weight is the number of features that two objects must share, so it is above 0")
     is_long = page.options.columns or (page.body.width == 2 and not all(map(is_value, page.body.column(1))))
-    graph, features = _from_pairs(page) if is_long else _from_grid(page)
+    if page.table.rows[0].cells[0].lower() == "%%matrixmarket":
+        graph, features = _from_matrix_market(page)
+    else:
+        graph, features = _from_pairs(page, page.begin(), page.chosen() or [0, 1]) if is_long else _from_grid(page)
     holders: dict[int | str, list[int]] = {}
     for one, own in features.items():
         for other, shared in Counter(chain.from_iterable(holders.get(feature, ()) for feature in own)).items():
@@ -103,12 +110,21 @@ def _from_grid(page: Page) -> tuple[FileGraph, _Features]:
     return graph, features
 
 
-def _from_pairs(page: Page) -> tuple[FileGraph, _Features]:
+def _from_matrix_market(page: Page) -> tuple[FileGraph, _Features]:
+    banner, *rows = page.table.rows
+    line, sizes = rows[0] if rows else banner
+    if len(sizes) != 3 or natural(sizes[2], line) != len(rows) - 1:
+        raise Unreadable("this is not the size of a sparse matrix with the entries below; save it as CSV", line)
+    graph, entries = FileGraph(), page.table.with_rows(rows[1:])
+    graph.declare(natural(sizes[0], line), 1, len(rows), line)
+    return _from_pairs(replace(page, header=None, body=entries), graph, [0, 1, 2][: max(2, entries.width)])
+
+
+def _from_pairs(page: Page, graph: FileGraph, chosen: list[int]) -> tuple[FileGraph, _Features]:
     """The long form: a row for each object and feature, perhaps with how often it has it."""
-    chosen = page.chosen() or [0, 1]
     if len(chosen) not in (2, 3):
         raise Unreadable("--columns takes the objects and their features, and perhaps how many")
-    graph, body = page.begin(), page.body
+    body = page.body
     graph.how = f"names in the column {page.cite(chosen[0])}"
     amounts = body.column(chosen[2]) if chosen[2:] else ["1"] * len(body.rows)
     weights = Weights(amounts, body.delimiter, page.options)

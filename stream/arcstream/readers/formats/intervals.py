@@ -130,7 +130,8 @@ def _fit_of_numbers(page: Page, cells: list[str], name: int | None, is_plain: bo
     if group is not None or (is_plain and (is_named or (name is not None and not are_like_ids))):
         return Fit.SHOWN
     if is_plain:
-        return Fit.FAINT if are_like_ids and name is None else Fit.WHOLE
+        has_weights = page.known is not None and page.known.weight is not None
+        return Fit.FAINT if name is None and (are_like_ids or has_weights) else Fit.WHOLE
     is_unique = name is not None and len(set(page.body.column(name))) == len(page.body.rows)
     return Fit.WHOLE if is_named and is_unique and name == 0 else Fit.FAINT
 

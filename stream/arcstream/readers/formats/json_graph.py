@@ -15,6 +15,7 @@ from arcstream.words import quoted
 
 _PARTS = re.compile(r'"(nodes|vertices|links|edges|elements)"\s*:\s*[\[{]')
 _NEIGHBOURS = re.compile(r'\{\s*"(?!neighbors"|meta")(?:[^"\\]|\\.)*+"\s*:\s*[\[{]')
+_NESTED = re.compile(r'\{\s*"(?!graph"\s*:\s*")[^\[{]*(?<!"neighbors)(?<!"meta)"\s*:\s*[\[{]')
 _ENDS = (("source", "target"), ("from", "to"), ("src", "dst"), ("u", "v"), ("v", "w"))
 _IDS = ("id", "key", "name", "v", "label")
 
@@ -26,7 +27,9 @@ def claim(content: Content) -> bool:
         # A node may have an attribute "op", and an update's "meta" may have "nodes".
         before = text[: parts.start()]
         return not json_text.has_update(before) and '"meta"' not in before
-    return bool(_NEIGHBOURS.match(text)) and not json_text.has_update(text)
+    # One object with lists or objects in it, and nothing of an update, is a graph or else to be refused as one.
+    is_alone = not any(line.startswith("{") for line in text.split("\n")[1:]) and content.suffix != ".jsonl"
+    return bool(_NEIGHBOURS.match(text) or (is_alone and _NESTED.match(text))) and not json_text.has_update(text)
 
 
 def read(content: Content) -> Iterator[FileGraph]:
@@ -126,7 +129,12 @@ def _by_name(value: dict[str, Any], options: ReadOptions) -> FileGraph:
     is_rectangle = len(value) > 1 and len({len(neighbours) for neighbours in value.values()}) == 1
     has_lists = any(other.startswith("(") for other in strangers)
     is_apart = all(other in strangers for _, other, _ in cells)
-    if options.format is None and cells and is_apart and (is_rectangle or has_lists):
+    if (
+        options.format is None
+        and cells
+        and is_apart
+        and (is_rectangle or has_lists or value.keys() & {"nodes", "vertices"})
+    ):
         raise Unreadable(
             "no neighbour is also a key, so these may be a table's columns; save a table as CSV, "
             "or if they are neighbours, pass --format json-graph"

@@ -9,7 +9,8 @@ from arcstream.readers.updates import Batch, read_json_lines
 
 def claim(content: Content) -> bool:
     lines = content.first_lines
-    return content.suffix in (".jsonl", ".ndjson") or any(map(OBJECT.match, lines)) or content.opening.startswith("{'")
+    is_python = content.opening.startswith("{'") and "'op'" in content.opening
+    return content.suffix in (".jsonl", ".ndjson") or any(map(OBJECT.match, lines)) or is_python
 
 
 def read(content: Content) -> Iterator[Batch]:

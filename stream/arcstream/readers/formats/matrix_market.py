@@ -24,8 +24,8 @@ def read(content: Content) -> list[FileGraph]:
     size, width, *listed = (natural(word, line) for word in sizes)
     if size != width:
         raise Unreadable(
-            f"the matrix has {count(size, 'row')} and {count(width, 'column')}; for objects by features, "
-            "delete this line and pass --format incidence --columns 1,2",
+            f"the matrix has {count(size, 'row')} and {count(width, 'column')}; "
+            "if those are objects and their features, pass --format incidence",
             line,
         )
     # A dense matrix goes column by column, and a symmetric one has only its lower triangle.

@@ -22,7 +22,8 @@ from arcstream.words import count, listing, quoted
 MOST_TITLE_ROWS = 20
 
 _WORDS = re.compile(r"[^\W\d]{3}|[^\W\d\x00-\u2fff]{2}")
-_LETTER_PAIRS = {("a", "b"), ("x", "y"), ("i", "j"), ("p1", "p2"), ("c1", "c2")}
+_USUAL_LETTERS = {("u", "v"), ("i", "j"), ("x", "y")}
+_LETTER_PAIRS = {*_USUAL_LETTERS, ("a", "b"), ("p1", "p2"), ("c1", "c2")}
 
 
 class Fit(IntEnum):
@@ -244,6 +245,6 @@ def _doubt_about_top(table: Table, uses: Counter[str]) -> Unreadable | None:
         )
     if len(names) < len(top.cells) == len(below.cells) and any(map(_is_datum, below.cells[1:])):
         return None
-    if _named_alike(names, table.rows):
+    if _named_alike(names, table.rows) and not (tuple(names) in _USUAL_LETTERS and len(table.rows) > 3):
         return None
     return Unreadable(f"{table.text(top)} may be a header or data; pass --header or --no-header", top.line)

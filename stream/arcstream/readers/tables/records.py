@@ -27,7 +27,8 @@ def claim(content: Content) -> bool:
         return text.count(f'"{first[1]}"') == 1 and not re.search(r'"weight"\s*:\s*[-\d]|\{\s*\}', text)
     keys = _KEY.findall(record[1]) if (record := _RECORD.match(text)) else []
     known = headers.columns(keys)
-    return bool(headers.span(keys) or (known and not known.lists_neighbours))
+    is_array = text.startswith("[") and len(keys) > 1 and "graph" not in keys
+    return bool(is_array or headers.span(keys) or (known and not known.lists_neighbours))
 
 
 def read(content: Content) -> Table:

@@ -121,12 +121,7 @@ def _labelled_aside(rows: list[Row], delimiter: str) -> Square | None:
     if delimiter == SPACES:
         rows = [*map(_with_whole_label, rows)]
     names, grid = [row.cells[0] for row in rows], [row.cells[1:] for row in rows]
-    if (
-        len(set(names)) < size
-        or not all(names)
-        or not _are_values(grid)
-        or not set(names).isdisjoint(cell for cells in grid for cell in cells if not is_number(cell))
-    ):
+    if len(set(names)) < size or not all(names) or not _are_values(grid) or _has_names(grid, names):
         return None
     widths = [*map(len, grid)]
     if widths in ([*range(size, 0, -1)], [*range(size - 1, -1, -1)]):
@@ -208,12 +203,14 @@ def _labelled_apart(title: list[Row], header: Row, body: list[Row]) -> Square | 
     if not _are_values(grid) or len(set(aside)) < size or len(set(above)) < size or not all(above + aside):
         return None
     has_corner = len(header.cells) > size
+    if header.cells[0] and _has_names(grid, aside):
+        return None
     if (not has_corner and max(map(len, grid)) < size) or (is_number(header.cells[0]) and not is_numbering(above)):
         return None
     fit = _fit(grid)
     if not (is_numbering(above) or is_numbering(aside)):
         fit = Fit.DOUBTFUL if fit is Fit.SHOWN else Fit.FAINT
-    elif size == 2 and header.cells[0] and has_corner:
+    elif size == 2 and (fit < Fit.SHOWN or (header.cells[0] and has_corner)):
         fit = Fit.FAINT
     names, side = (above, "columns") if is_numbering(aside) and not is_numbering(above) else (aside, "rows")
     if names == aside and is_numbering(aside):
@@ -247,8 +244,8 @@ def _heads_a_matrix(header: Row, labels: Row, body: list[Row]) -> bool:
     sample = body[: min(size, MOST_TITLE_ROWS)]
     matched = {row.cells[0] for row in sample} & names
     cells = [cell for row in sample for cell in row.cells[1:] if cell]
-    has_blank_corner = not header.cells[0]
-    values = sum(is_number(cell) or (is_value(cell) and (has_blank_corner or cell not in names)) for cell in cells)
+    has_blank_corner, taken = not header.cells[0], names | {row.cells[0] for row in body}
+    values = sum(is_number(cell) or (is_value(cell) and (has_blank_corner or cell not in taken)) for cell in cells)
     if 2 * len(matched) <= len(sample) or 2 * values < len(cells):
         return False
     if has_blank_corner:
@@ -261,7 +258,16 @@ def _heads_a_matrix(header: Row, labels: Row, body: list[Row]) -> bool:
 
 
 def _are_values(grid: Grid) -> bool:
-    return all(map(is_value, grid[-1])) and all(map(is_value, set(chain.from_iterable(grid))))
+    if not all(map(is_value, grid[-1])):
+        return False
+    cells = set(chain.from_iterable(grid))
+    letters = {cell.lower() for cell in cells if len(cell) == 1 and cell.isalpha()}
+    return all(map(is_value, cells)) and any(letters <= set(marks) for marks in ("x", "tf", "yn"))
+
+
+def _has_names(grid: Grid, names: Sequence[str]) -> bool:
+    """Whether a mark such as x is also a label, so that the rows may be lists of neighbours."""
+    return any(not is_number(cell) for cell in set(names).intersection(chain.from_iterable(grid)))
 
 
 def _are_labels(names: Sequence[str], grid: Grid) -> bool:

@@ -21,6 +21,7 @@ COLON = ":"
 _SAMPLE_LINES = 200
 _SAMPLE_CHARS = 10_000
 _SURE_COMMENT = re.compile(r"#(?!\w)|(%+|//)(\s|$)")
+_RULE = re.compile(r"[-=+|:,;\s]+")
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 # A name in quotes, a tuple such as networkx has for the nodes of a grid, or R's [1,] and [,1].
 _ONE_NAME = re.compile(r'"[^"]*"|(?<!\S)\([^()]*\)(?!\S)|\[\d*,\d*\]')
@@ -143,6 +144,8 @@ def _without_remarks(lines: Lines, options: ReadOptions, comments: dict[int, str
 
 def _is_comment(text: str, options: ReadOptions) -> bool:
     text = text.lstrip()
+    if ("---" in text or "===" in text) and _RULE.fullmatch(text):
+        return True
     if options.comments is False or not text.startswith(("#", "%", "//")):
         return False
     return bool(_SURE_COMMENT.match(text)) or (options.comments is True and text.startswith("#"))

@@ -99,7 +99,7 @@ def _sheets(document: bytes, wanted: str | None) -> dict[str, str]:
     command = [sys.executable, "-P", str(Path(__file__).with_name("sheets.py")), str(MAX_MEMORY_BYTES)]
     done = subprocess.run([*command, json.dumps(wanted)], input=document, capture_output=True, check=False)
     if done.returncode:
-        if b"memory" in done.stderr.lower():
+        if b"memory" in done.stderr.lower() or b"limit exceeded" in done.stderr:
             raise Unreadable(
                 f"its cells need more than the limit of {MAX_MEMORY_BYTES:,} bytes; "
                 "delete any stray cell far from the table, or save it as CSV"
