@@ -31,14 +31,26 @@ SHOWN = {
     "distances padded with zeros": (",a,b,c\na,0,0,0\nb,1,0,0\nc,5,1,0\n", "--max-weight 1", "a-b b-c"),
     "a distance of zero": ("from,to,distance\na,b,0\nb,c,1\na,c,4\n", "--max-weight 1", "a-b b-c"),
     "a band of weights": ("a b 1\nb c 2\nc d 3\n", "--min-weight 2 --max-weight 2", "a b-c d"),
-    "PHYLIP with long rows": ("  3\na  0.0 0.9\n  0.1\nb  0.9 0.0\n  0.9\nc  0.1 0.9\n  0.0\n", "--min-weight .5", "a-b b-c"),
+    "PHYLIP with long rows": (
+        "  3\na  0.0 0.9\n  0.1\nb  0.9 0.0\n  0.9\nc  0.1 0.9\n  0.0\n",
+        "--min-weight .5",
+        "a-b b-c",
+    ),
     "PHYLIP, upper": ("3\na 0.9 0.1\nb 0.9\nc\n", "--min-weight 0.5", "a-b b-c"),
-    "a triangle with its diagonal": ("a\t1\nb\t.9\t1\nc\t.1\t.9\t1\nd\t.1\t.1\t.9\t1\n", "--min-weight .5", "a-b b-c c-d"),
+    "a triangle with its diagonal": (
+        "a\t1\nb\t.9\t1\nc\t.1\t.9\t1\nd\t.1\t.1\t.9\t1\n",
+        "--min-weight .5",
+        "a-b b-c c-d",
+    ),
     "a triangle without labels": ("0\n1 0\n0 1 0\n0 0 1 0\n", "--format matrix", "0-1 1-2 2-3"),
     "R's dist with numbers": ("    1   2   3\n2 1.0\n3 2.0 1.0\n4 3.0 2.0 1.0\n", "--max-weight 1", NUMBERED),
     "a matrix below its size": ("3\n0 1 0\n1 0 1\n0 1 0\n", "", "0-1 1-2"),
     "melted truths": ("Var1,Var2,value\na,b,TRUE\nb,c,TRUE\na,c,FALSE\n", "", "a-b b-c"),
-    "columns by name": ("When,Who,With whom,N\n5,a,b,2\n6,b,c,1\n", "--columns 'who,With whom,N' --min-weight 2", "a-b c"),
+    "columns by name": (
+        "When,Who,With whom,N\n5,a,b,2\n6,b,c,1\n",
+        "--columns 'who,With whom,N' --min-weight 2",
+        "a-b c",
+    ),
     "columns by number, past a spacer": ("x,,a,b\ny,,b,c\n", "--columns 3,4", "a-b b-c"),
     "edges with times": ("source,target,start,end\na,b,08:00,09:00\nb,c,08:30,10:00\n", "", "a-b b-c"),
     "edges from start to end": ("road,start,end\nA1,ann,bo\nA2,bo,cy\n", "", "ann-bo bo-cy"),
@@ -55,12 +67,16 @@ SHOWN = {
     "counts above names": ("3 2\na b\nb c\n", "", "a-b b-c"),
     "METIS with a vertex alone": ("% remark\n5 3\n\n3\n2 4\n3 5\n4\n", "", "1 2-3 3-4 4-5"),
     "a vertex called all": ("x all\nx 1\nall 1\n", "", "x-all x-1 all-1"),
-    "objects and features in pairs": ("grave,find\na,pin\nb,pin\nb,axe\nc,axe\nc,axe\n", "--format incidence --header", "a-b b-c"),
+    "objects and features in pairs": (
+        "grave,find\na,pin\nb,pin\nb,axe\nc,axe\nc,axe\n",
+        "--format incidence --header",
+        "a-b b-c",
+    ),
     "features that count": ("site,1,2,3\na,4,1,0\nb,2,9,1\nc,0,3,0\n", "--format incidence --min-weight 2", "a-b c"),
     "features marked with x": ("site;pin;axe\n1;x;\n2;x;x\n3;;x\n", "--format incidence", "1-2 2-3"),
     "features from write.table": ('"pin" "axe"\n"a" 1 0\n"b" 1 1\n"c" 0 1\n', "--format incidence", "a-b b-c"),
     "features with no names for objects": ("pin,axe,urn\n1,0,0\n1,1,0\n0,1,1\n", "--format incidence", "0-1 1-2"),
-}  # fmt: skip
+}
 
 DOUBTED = {
     "counts and a vertex alone": ("5 3\n1 2\n2 3\n3 4\n", "", "--format counted", f"{NUMBERED} 5"),
@@ -69,14 +85,22 @@ DOUBTED = {
     "the count of vertices": ("4\n0 1\n1 2\n2 3\n", "", "--format counted", "0-1 1-2 2-3"),
     "Matrix Market without its banner": ("6 6 3\n2 1 1\n3 2 1\n4 3 1\n", "", "--format counted", f"{NUMBERED} 5 6"),
     "Matrix Market, not square": (
-        "%%MatrixMarket matrix coordinate pattern general\n4 2 4\n1 1\n2 1\n2 2\n3 2\n", "", "--format incidence", "1-2 2-3 4"
+        "%%MatrixMarket matrix coordinate pattern general\n4 2 4\n1 1\n2 1\n2 2\n3 2\n",
+        "",
+        "--format incidence",
+        "1-2 2-3 4",
     ),
     "METIS of a ring": ("4 4\n2 4\n1 3\n2 4\n1 3\n", "", "--format metis", f"{NUMBERED} 4-1"),
     "an index and no header": ("0,a,b\n1,b,c\n2,c,d\n", "", "--columns 2,3", "a-b b-c c-d"),
     "an index before numbers": ("1 1 2\n2 2 3\n3 3 4\n", "", "--columns 2,3", NUMBERED),
     "an index that has no heading": ("from to\n1 1 2\n2 2 3\n3 3 4\n", "", "--columns 2,3", NUMBERED),
     "times before a star": ("20 1 2\n20 1 3\n40 1 4\n", "", "--columns 2,3", "1-2 1-3 1-4"),
-    "a day before the ends": ("day,who,whom\nMon,ann,bo\nMon,bo,cy\n", "--header", "--columns who,whom", "ann-bo bo-cy"),
+    "a day before the ends": (
+        "day,who,whom\nMon,ann,bo\nMon,bo,cy\n",
+        "--header",
+        "--columns who,whom",
+        "ann-bo bo-cy",
+    ),
     "ends with their ages": ("ann,31,bo,40\nbo,40,cy,25\n", "", "--columns 1,3", "ann-bo bo-cy"),
     "a relation between the ends": ("ann,likes,bo\nbo,knows,cy\n", "", "--format sif", "ann-bo bo-cy"),
     "a column of yes and no": ("from,to,met\na,b,1\nb,c,1\nc,d,1\nd,e,0\n", "", "--columns from,to,met", PATH),
@@ -84,7 +108,12 @@ DOUBTED = {
     "Namibia": ("from,to\nZA,NA\nNA,AO\n", "", "--missing keep", "ZA-NA NA-AO"),
     "NA among neighbours": ("a,b,NA\nb,a,c\nc,b,d\nd,c,NA\ne,NA,NA\n", "", "--missing no-edge", PATH),
     "NaN for a weight": ("from,to,weight\na,b,1\nb,c,1\nc,d,1\nd,e,NaN\n", "", "--missing no-edge", PATH),
-    "no weight to compare": ("from,to,weight\na,b,1\nb,c,1\nc,d,1\nd,e,\n", "--min-weight 1", "--missing no-edge", PATH),
+    "no weight to compare": (
+        "from,to,weight\na,b,1\nb,c,1\nc,d,1\nd,e,\n",
+        "--min-weight 1",
+        "--missing no-edge",
+        PATH,
+    ),
     "melted with empty cells": ("from,to,value\na,b,1\na,c,\nb,c,1\n", "", "--missing no-edge", "a-b b-c"),
     "n/a in a matrix": (",a,b,c\na,0,1,n/a\nb,1,0,1\nc,n/a,1,0\n", "", "--missing no-edge", "a-b b-c"),
     "dots in a matrix": (matrix().replace("0", "."), "", "--missing no-edge", PATH),
@@ -92,7 +121,12 @@ DOUBTED = {
     "totals beside their count": ("from,to\na,b\nb,c\nTotal,2\n", "", "--totals", "a-b b-c"),
     "totals on both sides": (",a,b,c,Sum\na,0,1,0,1\nb,1,0,1,2\nc,0,1,0,1\nSum,1,2,1,4\n", "", "--totals", "a-b b-c"),
     "totals by another name": (",a,b,c,Yht\na,0,1,0,1\nb,1,0,1,2\nc,0,1,0,1\nYht,1,2,1,4\n", "", "--totals", "a-b b-c"),
-    "totals of features": ("site,pin,axe,Total\na,1,0,1\nb,1,1,2\nc,0,1,1\nd,0,0,0\n", "--format incidence", "--totals", "a-b b-c d"),
+    "totals of features": (
+        "site,pin,axe,Total\na,1,0,1\nb,1,1,2\nc,0,1,1\nd,0,0,0\n",
+        "--format incidence",
+        "--totals",
+        "a-b b-c d",
+    ),
     "a vertex called Total": ("a,b\nb,7\nTotal,7\n", "", "--no-totals", "a-b b-7 Total-7"),
     "as many features as objects": (",pin,axe,urn\na,1,0,0\nb,1,1,0\nc,0,1,1\n", "", "--format incidence", "a-b b-c"),
     "the same with no labels": ("1 0 0 0\n1 1 0 0\n0 1 1 0\n0 0 1 1\n", "", "--format incidence", "0-1 1-2 2-3"),
@@ -105,9 +139,14 @@ DOUBTED = {
     "spans in other words": ("tile,lo,hi\na,0,15\nb,10,25\nc,20,35\n", "", "--format intervals", "a-b b-c"),
     "reigns": ("king,from,to\na,1500,1520\nb,1510,1540\nc,1530,1560\n", "", "--format intervals", "a-b b-c"),
     "BED on a contig": ("phage\t0\t15\ta\nphage\t10\t25\tb\nphage\t20\t35\tc\n", "", "--format intervals", "a-b b-c"),
-    "dates either way": ("n,start,end\na,01/02/2026,03/04/2026\nb,02/03/2026,02/05/2026\nc,04/02/2026,05/02/2026\n", "", "--dates month-first", "a-b c"),
+    "dates either way": (
+        "n,start,end\na,01/02/2026,03/04/2026\nb,02/03/2026,02/05/2026\nc,04/02/2026,05/02/2026\n",
+        "",
+        "--dates month-first",
+        "a-b c",
+    ),
     "letters for a header": ("A,B\nann,bo\nbo,cy\n", "", "--header", "ann-bo bo-cy"),
-}  # fmt: skip
+}
 
 NO_GRAPHS = {
     "prose": "Call me when you can.\nThe samples came on Monday and they look fine.\nBest, Jo\n",
@@ -130,7 +169,7 @@ NO_GRAPHS = {
     "a dictionary printed by Python": "{'a': ['b'], 'b': ['a']}\n",
     "a matrix printed by numpy": "[[0. 1. 0.]\n [1. 0. 1.]\n [0. 1. 0.]]\n",
     "a tree in JSON": '{"id": "a", "children": [{"id": "b"}]}',
-    "records of something else": '[{"name": "ann", "age": 31, "height": 170}, {"name": "bo", "age": 40, "height": 182}]',
+    "records of something else": '[{"name": "ann", "age": 31, "cm": 170}, {"name": "bo", "age": 40, "cm": 182}]',
 }
 
 

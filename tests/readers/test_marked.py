@@ -27,7 +27,7 @@ FILES = {
     ),
     "graphml from yEd": (
         '<graphml xmlns:y="y"><key id="d0" for="node" yfiles.type="nodegraphics"/><graph edgedefault="directed">'
-        + nodes('<node id="n{1}"><data key="d0"><y:ShapeNode><y:NodeLabel>{0}<y:M/></y:NodeLabel></y:ShapeNode></data></node>')
+        + nodes('<node id="n{1}"><data key="d0"><y:Shape><y:NodeLabel>{0}</y:NodeLabel></y:Shape></data></node>')
         + links('<edge source="n{0}" target="n{1}"/>', "0123")
         + "</graph></graphml>",
         NAMED,
@@ -55,7 +55,10 @@ FILES = {
         + "edge [ source 0 target 1 ] ]",
         NAMED,
     ),
-    "gml without labels": ("graph [ " + nodes("node [ id {1} ] ") + links("edge [ source {0} target {1} ] ", "0123") + "]", FROM_0),
+    "gml without labels": (
+        "graph [ " + nodes("node [ id {1} ] ") + links("edge [ source {0} target {1} ] ", "0123") + "]",
+        FROM_0,
+    ),
     "dot with a chain": ("graph { a -- b -- c -- d; e }", NAMED),
     "dot with defaults, ports and clusters": (
         '// drawn by hand\ndigraph "my graph"\n{\n node [shape=box]; rankdir=LR\n subgraph cluster_0 { a:n -> "b":s:w }\n'
@@ -63,51 +66,77 @@ FILES = {
         NAMED,
     ),
     "dot with a colon in a name": ('graph { "chr1:5" -- "say \\"a\\"" }', None),
-    "pajek with arcs and then edges": ("*Network x\n*Vertices 5\n" + nodes('{1} "{0}" 0.1 0.2\n', first=1) + "*Arcs\n1 2 1\n*Edges\n2 3\n3 4\n", NAMED),
+    "pajek with arcs and then edges": (
+        "*Network x\n*Vertices 5\n" + nodes('{1} "{0}" 0.1 0.2\n', first=1) + "*Arcs\n1 2 1\n*Edges\n2 3\n3 4\n",
+        NAMED,
+    ),
     "pajek with lists": ("% remark\n*vertices 5\n*Edgeslist\n2 1 3\n*Arcslist\n3 4\n", FROM_1),
     "pajek with a matrix and a partition": (
-        "*Vertices 5\n*Matrix\n0 1 0 0 0\n1 0 1 0 0\n0 1 0 1 0\n0 0 1 0 0\n0 0 0 0 0\n*Partition p\n*Vertices 5\n1\n1\n2\n2\n2\n",
+        "*Vertices 5\n*Matrix\n0 1 0 0 0\n1 0 1 0 0\n0 1 0 1 0\n0 0 1 0 0\n0 0 0 0 0\n"
+        "*Partition p\n*Vertices 5\n1\n1\n2\n2\n2\n",
         FROM_1,
     ),
     "dimacs with each edge twice": ("c\n" * 60 + "p edge 5 3\n" + links("e {0} {1}\ne {1} {0}\n", "1234"), FROM_1),
     "dimacs for flows": ("c created by igraph\np max 5 3\nn 1 s\nn 4 t\n" + links("a {0} {1} 7\n", "1234"), FROM_1),
-    "matrix-market pattern": ("%%MatrixMarket matrix coordinate pattern general\n5 5 3\n" + links("{0} {1}\n", "1234"), FROM_1),
+    "matrix-market pattern": (
+        "%%MatrixMarket matrix coordinate pattern general\n5 5 3\n" + links("{0} {1}\n", "1234"),
+        FROM_1,
+    ),
     "matrix-market with a stored zero": (
         "%%MatrixMarket matrix coordinate real symmetric\n5 5 4\n5 4 0.0\n" + links("{1} {0} 1.5E0\n", "1234"),
         FROM_1,
     ),
     "matrix-market dense": ("%%MatrixMarket matrix array real symmetric\n5 5\n" + "\n".join("010000100010000"), FROM_1),
     "gfa from an assembler": (
-        nodes("S\t{0}\tACGTACGTAC\tLN:i:10\nA\t{0}\t0\t+\tread\n") + links("L\t{0}\t+\t{1}\t-\t5M\n") + "P\tp\ta+,b-\t*\n",
+        nodes("S\t{0}\tACGTACGTAC\tLN:i:10\nA\t{0}\t0\t+\tread\n")
+        + links("L\t{0}\t+\t{1}\t-\t5M\n")
+        + "P\tp\ta+,b-\t*\n",
         NAMED,
     ),
     "json-graph from D3, by place": (
-        '{"nodes": [' + nodes('{{"name": "{0}"}},')[:-1] + '], "links": ['
-        + links('{{"source": {0}, "target": {1}, "op": "add"}},', "0123")[:-1] + "]}",
+        '{"nodes": ['
+        + nodes('{{"name": "{0}"}},')[:-1]
+        + '], "links": ['
+        + links('{{"source": {0}, "target": {1}, "op": "add"}},', "0123")[:-1]
+        + "]}",
         NAMED,
     ),
     "json-graph from vis.js": (
-        '{\n"nodes": [' + nodes('{{"id": {1}, "label": "{0}"}},')[:-1] + '],\n"edges": ['
-        + links('{{"from": {0}, "to": {1}}},', "0123")[:-1] + "]}",
+        '{\n"nodes": ['
+        + nodes('{{"id": {1}, "label": "{0}"}},')[:-1]
+        + '],\n"edges": ['
+        + links('{{"from": {0}, "to": {1}}},', "0123")[:-1]
+        + "]}",
         NAMED,
     ),
     "json-graph of names and pairs": ('{"vertices": [1, 2, 3, 4, 5], "edges": [[1, 2], [2, 3], [3, 4]]}', FROM_1),
     "json-graph of edges only": ('{"name": "g", "edges": [["a", "b"], ["b", "c"]]}', "a-b b-c"),
     "json-graph in JGF": (
-        '{"graph": {"nodes": {' + nodes('"{0}": {{}},')[:-1] + '}, "edges": ['
-        + links('{{"source": "{0}", "target": "{1}"}},')[:-1] + "]}}",
+        '{"graph": {"nodes": {'
+        + nodes('"{0}": {{}},')[:-1]
+        + '}, "edges": ['
+        + links('{{"source": "{0}", "target": "{1}"}},')[:-1]
+        + "]}}",
         NAMED,
     ),
     "json-graph of Cytoscape's elements": (
-        '{"elements": [' + nodes('{{"data": {{"id": "{0}"}}}},')
-        + links('{{"data": {{"source": "{0}", "target": "{1}"}}}},')[:-1] + "]}",
+        '{"elements": ['
+        + nodes('{{"data": {{"id": "{0}"}}}},')
+        + links('{{"data": {{"source": "{0}", "target": "{1}"}}}},')[:-1]
+        + "]}",
         NAMED,
     ),
     "json-graph of neighbours, indented": ('{\n "b": [\n  "a",\n  "c"\n ],\n "c": ["d"],\n "e": []\n}', NAMED),
-    "json-graph with a vertex called edges": ('{"edges": ["nodes"], "nodes": ["edges", "op"], "op": []}', "edges-nodes nodes-op"),
-    "showg with a long list and -o1": ("Graph 1, order 5.\n 1 : 2;\n 2 : 1\n   3;\n 3 : 2 4;\n 4 : 3;\n 5 : ;\n", FROM_1),
+    "json-graph with a vertex called edges": (
+        '{"edges": ["nodes"], "nodes": ["edges", "op"], "op": []}',
+        "edges-nodes nodes-op",
+    ),
+    "showg with a long list and -o1": (
+        "Graph 1, order 5.\n 1 : 2;\n 2 : 1\n   3;\n 3 : 2 4;\n 4 : 3;\n 5 : ;\n",
+        FROM_1,
+    ),
     "showg -a": ("\nGraph 7, order 5.\n01000\n10100\n01010\n00100\n00000\n", FROM_0),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("name", FILES)

@@ -63,7 +63,7 @@ def test_cells_keep_their_meaning(read, rows, options):
 @pytest.mark.parametrize("fault", ["#N/A", "=1+1"])
 def test_a_cell_that_would_pass_for_empty_is_refused(read, fault):
     book = workbook(Data=[[None, "a", "b", "c"], ["a", 0, 1, fault], ["b", 1, 0, 0], ["c", 0, 0, 0]])
-    with pytest.raises(InputError, match="1 cell .* --missing no-edge"):
+    with pytest.raises(InputError, match=r"1 cell .* --missing no-edge"):
         read(book)
     assert read(book, missing="no-edge").graph == graph("a-b c")
 
@@ -76,7 +76,8 @@ def test_an_open_document_is_read(read):
         "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
         "META-INF/manifest.xml": "<manifest/>",
         "content.xml": f"<office:document-content {spaces}><office:body><office:spreadsheet>"
-        f'<table:table table:name="One">{rows}</table:table></office:spreadsheet></office:body></office:document-content>',
+        f'<table:table table:name="One">{rows}</table:table>'
+        "</office:spreadsheet></office:body></office:document-content>",
     }
     assert read(archive(members)).graph == graph("a-b b-7")
 
@@ -85,7 +86,7 @@ def test_a_stray_cell_that_would_take_all_memory_is_refused(read):
     book = Workbook()
     book.active["A1"] = book.active["XFD1048576"] = 1
     book.save(file := io.BytesIO())
-    with pytest.raises(InputError, match="more than the limit.*stray cell"):
+    with pytest.raises(InputError, match=r"more than the limit.*stray cell"):
         read(file.getvalue())
 
 

@@ -42,6 +42,7 @@ class ReadOptions:
 
     @property
     def has_threshold(self) -> bool:
+        """Whether weights will be compared with a threshold, now or in a sweep."""
         return (self.min_weight, self.max_weight, self.sweep) != (None, None, None)
 
     def flags(self) -> list[str]:
