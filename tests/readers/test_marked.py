@@ -50,7 +50,7 @@ FILES = {
     ),
     "gml with repeated edges and odd numbers": (
         'Creator "x"\ngraph [ comment "two\nlines [" directed 1\n'
-        + nodes('node [ id {1} label "{0}" size NaN ]\n')
+        + nodes('node [ id {1} label "{0}" x NaN ]\n')
         + links("edge [ source {0} target {1} value 1e-05 ]\n", "01232")
         + "edge [ source 0 target 1 ] ]",
         NAMED,
@@ -61,7 +61,8 @@ FILES = {
     ),
     "dot with a chain": ("graph { a -- b -- c -- d; e }", NAMED),
     "dot with defaults, ports and clusters": (
-        '// drawn by hand\ndigraph "my graph"\n{\n node [shape=box]; rankdir=LR\n subgraph cluster_0 { a:n -> "b":s:w }\n'
+        '// drawn by hand\ndigraph "my graph"\n{\n node [shape=box]; rankdir=LR\n'
+        ' subgraph cluster_0 { a:n -> "b":s:w }\n'
         ' {"b" "d"} -> c [label="x -> y"]\n e [label="Eve"] /* alone */\n}\n',
         NAMED,
     ),

@@ -10,7 +10,7 @@ from arcstream.readers.options import Unreadable
 _HEADING = re.compile(r"Graph \d+, order (\d+)\.")
 # With -q the heading is the order alone.
 _QUIET = re.compile(r"\d+\n *[01] : [\d \n]*;")
-_LIST = re.compile(r"\s*(\d++) *:([\d\s]*+);")
+_LIST = re.compile(r"\s?(?<!\d)(\d++) ?:([\d\s]*+);")
 
 _Block = tuple[int, int, list[str]]
 

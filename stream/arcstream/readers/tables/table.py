@@ -13,7 +13,7 @@ from typing import NamedTuple
 from arcstream.readers.lines import Lines
 from arcstream.readers.options import DELIMITERS, SPACES, ReadOptions, Unreadable
 from arcstream.readers.tables import headers
-from arcstream.words import quoted
+from arcstream.words import printable, quoted
 
 COLON = ":"
 """The delimiter of a table whose rows are written `vertex: neighbours`."""
@@ -220,7 +220,8 @@ def _split_quoted(text: str, line: int, rest: Lines, delimiter: str) -> list[str
     try:
         return next(reader)
     except csv.Error as error:
-        raise Unreadable(f"a quote that opens here does not close at the end of its cell ({error})", line) from None
+        cause = printable(str(error))
+        raise Unreadable(f"a quote that opens here does not close at the end of its cell ({cause})", line) from None
 
 
 def _without_comments(table: Table, marked: set[int]) -> list[Row]:
