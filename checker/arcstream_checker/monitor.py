@@ -31,29 +31,36 @@ class Monitor:
         self._own.restore(Listing(state.vertices, state.reach), graph.graph_class, obstruction)
 
     def insert(self, vertex: Hashable, neighbors: Iterable[Hashable] = (), *, ignore_unknown: bool = False) -> Any:
-        listed = list(neighbors)
-        return self._update("insert", vertex, listed, listed, ignore_unknown=ignore_unknown)
+        """`DynamicGraph.insert`, checked."""
+        listed = neighbors if isinstance(neighbors, str) else list(neighbors)  # The graph warns of a string.
+        return self._update("insert", vertex, list(listed), listed, ignore_unknown=ignore_unknown)
 
     def replace(self, vertex: Hashable, neighbors: Iterable[Hashable], *, ignore_unknown: bool = False) -> Any:
-        listed = list(neighbors)
-        return self._update("replace", vertex, listed, listed, ignore_unknown=ignore_unknown)
+        """`DynamicGraph.replace`, checked."""
+        listed = neighbors if isinstance(neighbors, str) else list(neighbors)
+        return self._update("replace", vertex, list(listed), listed, ignore_unknown=ignore_unknown)
 
     def add_edge(self, vertex: Hashable, neighbor: Hashable) -> Any:
+        """`DynamicGraph.add_edge`, checked."""
         return self._update("add_edge", vertex, [neighbor], neighbor)
 
     def remove_edge(self, vertex: Hashable, neighbor: Hashable) -> Any:
+        """`DynamicGraph.remove_edge`, checked."""
         return self._update("remove_edge", vertex, [neighbor], neighbor)
 
     def remove(self, vertex: Hashable) -> Any:
+        """`DynamicGraph.remove`, checked."""
         return self._update("remove", vertex, [])
 
     @property
     def graph_class(self) -> str:
+        """`DynamicGraph.graph_class`, checked."""
         with self._until_refuted():
             self._own.check_class(self.graph.graph_class)
             return self._own.graph_class
 
     def witness(self, graph_class: str) -> Any:
+        """`DynamicGraph.witness`, checked."""
         with self._until_refuted():
             witness = self.graph.witness(graph_class)
             self._own.check_membership(graph_class, _witness(witness) or EMPTY)

@@ -47,9 +47,11 @@ class Partition:
         self.untrusted: set[str] = set()
 
     def count_vertices(self) -> int:
+        """Those that are kept, in all graphs."""
         return sum(len(graph.order.views) for graph in self.graphs.values())
 
     def count_quarantined(self) -> int:
+        """Vertices in quarantine, in all graphs."""
         return sum(len(quarantine.held) for quarantine in self.quarantines.values())
 
     def distrust(self, name: str) -> None:

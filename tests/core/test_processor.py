@@ -14,6 +14,7 @@ from arcstream_schemas.events import Proof
 from arcstream_schemas.records import Record
 from arcstream_schemas.routing import partition_for
 from tests.logs import CLAW, SQUARE, decided, entries, insert, mixed, written
+from tests.repair.model import random_stream
 
 
 def op(name, **fields):
@@ -172,15 +173,16 @@ for offset, line in enumerate(sys.stdin.buffer):
 
 
 @pytest.mark.parametrize(
-    ("seed", "updates", "horizon"),
+    ("seed", "updates", "horizon", "repair"),
     [
-        (1, 700, 25),
-        (2, 700, 25),
-        *(pytest.param(seed, 1500, 1500, marks=pytest.mark.exhaustive) for seed in range(3, 7)),
+        (1, 700, 25, False),
+        (2, 700, 25, False),
+        (1, 500, 25, True),
+        *(pytest.param(seed, 1500, 1500, seed > 6, marks=pytest.mark.exhaustive) for seed in range(3, 11)),
     ],
 )
-def test_a_snapshot_from_any_offset_and_hash_seed_gives_the_same_later_bytes(seed, updates, horizon, tmp_path):
-    updates = mixed(updates, graphs=2, seed=seed)
+def test_a_snapshot_from_any_offset_and_hash_seed_gives_the_same_later_bytes(seed, updates, horizon, repair, tmp_path):
+    updates = [*random_stream(seed, updates, 10 + 3 * seed)] if repair else mixed(updates, graphs=2, seed=seed)
     with written(tmp_path / "updates", updates).open() as lines:
         environment = os.environ | {"PYTHONHASHSEED": str(seed)}
         printed = subprocess.check_output([sys.executable, "-c", CHECKPOINT_EVERYWHERE], stdin=lines, env=environment)

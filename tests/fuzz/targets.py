@@ -1,14 +1,14 @@
 """Fuzz targets. Each takes any bytes, and raises only where it has found a fault. `seeds` gives each a start."""
 
 import gzip
-import json
 import tempfile
 from contextlib import suppress
-from pathlib import Path
 
 import msgpack
+from msgspec.structs import replace
 
 from arcstream.core.processor import Processor
+from arcstream.core.recovery import decision
 from arcstream.core.snapshots import take_checkpoint
 from arcstream.errors import InputError
 from arcstream.readers import ReadOptions, read
@@ -22,8 +22,8 @@ from arcstream_schemas.codec import DecodeError, decode_snapshot, decode_verdict
 from arcstream_schemas.events import Snapshot
 from arcstream_schemas.records import Entry
 from arcstream_schemas.updates import Invalid, key_for, read_update
+from tests.schemas.test_documents import VECTORS
 
-VECTORS = json.loads((Path(__file__).parents[2] / "schemas/published/vectors.json").read_text(encoding="utf-8"))
 CLASSES = ["pca", "phca", "pig"]
 NAMES = "abcdefghijkl"
 
@@ -85,15 +85,40 @@ def snapshots(data):
         checker.check_verdict(read_update(None, value), decode_verdict(_decide(processor, value)))
 
 
+def quarantines(data):
+    """Updates of a repairing graph, then 255 and edits to the text of its snapshot, then 255 and more updates.
+
+    A true snapshot goes on as its graph does. An edited one is refused, by the engine or the checker, or else the
+    later verdicts all verify.
+    """
+    stream, edits, later = (data.split(b"\xff", 2) + [b""] * 2)[:3]
+    processor, checker = Processor(encoding="json", snapshot_interval=0), Partition()
+    for value in [_create(len(stream), "repair"), *_updates(stream)]:
+        checker.check_verdict(read_update(None, value), decode_verdict(_decide(processor, value)))
+    (true,) = take_checkpoint(processor.graphs, 0, 0)
+    restored = Processor(encoding="json", snapshot_interval=0)
+    try:
+        claimed = codec.Decoder(Snapshot).decode(_edited(encode(true, "json"), edits, b'"hints"'))
+        restored.restore(processor.next_offset - 1, [claimed])
+        checker.check_snapshot(claimed)
+    except (DecodeError, CorruptState, Refuted):
+        assert edits
+        return
+    for value in _updates(later):
+        verdict = _decide(restored, value)
+        checker.check_verdict(read_update(None, value), decode_verdict(verdict))
+        assert claimed != true or verdict == _decide(processor, value)
+
+
 def checker(data):
-    """Updates, then 255 and edits to the text of the last verdict and snapshot.
+    """Updates, then 255 and edits to the text of the last verdict and snapshot. One byte more, and the graph repairs.
 
     True output passes. Edited output is refuted, or else it still states the true decision and the true graph.
     """
     stream, _, edits = data.partition(b"\xff")
     *earlier, last = _updates(stream) or _updates(b"\0\0\0")
     processor, partition = Processor(encoding="json", snapshot_interval=0), Partition()
-    for value in earlier:
+    for value in [_create(0, "repair")] * (len(stream) % 3 == 1) + earlier:
         partition.check_verdict(read_update(None, value), decode_verdict(_decide(processor, value)))
     if edits[:1] == b"s" and processor.graphs:
         (true,) = take_checkpoint(processor.graphs, 0, 0)
@@ -113,11 +138,12 @@ def checker(data):
         return
     assert (claimed.verdict, claimed.graph_class) == (true.verdict, true.graph_class)
     assert (claimed.ignored or []) == (true.ignored or [])
+    assert decision(replace(claimed, ignored=None)) == decision(replace(true, ignored=None))
     for snapshot in take_checkpoint(processor.graphs, 0, 0) if processor.graphs else ():
         partition.check_snapshot(snapshot)
 
 
-TARGETS = {target.__name__: target for target in (readers, events, snapshots, checker)}
+TARGETS = {target.__name__: target for target in (readers, events, snapshots, quarantines, checker)}
 
 
 def seeds(name):
@@ -126,11 +152,15 @@ def seeds(name):
     if name == "events":
         return [
             msgpack.packb({"op": "insert", "vertex": 1, "neighbors": [2], "meta": {"a": [{}, 1.5, b"x"]}}),
+            b'\0\0\0\0\1{"op": "drop", "source": "s", "sequence": 1}',
             *(vector["json"].encode() for vector in VECTORS),
             *(bytes.fromhex(vector["msgpack"]) for vector in VECTORS),
         ]
     if name == "checker":
-        return [stream + edit for stream in _STREAMS for edit in (b"", b"\xff\x30\x01b", b"\xffs\x20\x01c")]
+        edits = b"", b"\xff\x30\x01b", b"\xffs\x20\x01c"
+        return [stream + rule + edit for stream in _STREAMS for rule in (b"", b"\0") for edit in edits]
+    if name == "quarantines":
+        return [b"\xff".join([stream, edit, _STREAMS[-1]]) for stream in _STREAMS for edit in (b"", b"\x10\x01q")]
     found = []
     for stream in _STREAMS:
         processor = Processor()
@@ -156,6 +186,10 @@ def _updates(data):
             fields = {"vertex": vertex} | ({} if op == "remove" else {"neighbor": NAMES[low % 12]})
         values.append(encode({"graph": "g", "op": op, **fields}))
     return values
+
+
+def _create(number, rule):
+    return encode({"graph": "g", "op": "create", "class": CLASSES[number % 3], "on_conflict": rule})
 
 
 def _decide(processor, value):
@@ -188,6 +222,7 @@ def _stream(*neighborhoods):
 
 _STREAMS = [
     _stream("", "a", "a", "a"),
+    _stream("", "a", "a", "a", "a"),
     _stream("", "a", "b", "c", "d", "ae", "af", ""),
     _stream("", "a", "b", "ac", "abcd", "abcde"),
     _stream("", "a", "ab", "ab", "bc", "ac", "abcf"),

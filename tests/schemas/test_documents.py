@@ -13,9 +13,12 @@ from arcstream_schemas.codec import Decoder, decode_snapshot, encode
 from arcstream_schemas.documents import EVENTS, documents
 from arcstream_schemas.updates import Invalid, read_update
 from tests.logs import mixed, rewrite_verdict, stored
+from tests.repair.model import random_stream
 
 PUBLISHED = Path(__file__).parents[2] / "schemas/published"
-VECTORS = json.loads((PUBLISHED / "vectors.json").read_text(encoding="utf-8"))
+VECTORS = [
+    vector for name in ("vectors.json", "vectors-2.json") for vector in json.loads((PUBLISHED / name).read_bytes())
+]
 
 
 def validators(name):
@@ -33,7 +36,7 @@ def test_the_published_documents_are_those_of_the_event_types():
 
 
 def test_real_output_fits_the_schemas(tmp_path, capsys):
-    updates = mixed(1100)
+    updates = [*random_stream(1, 200, 9), *mixed(900), *random_stream(1, 200, 9)]
     path = stored(tmp_path / "log.db", [*updates, b"garbage"])
     rewrite_verdict(path, len(updates) - 1, id="forged")
     assert main(["audit", "--store", str(path)]) == 1

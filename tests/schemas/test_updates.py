@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from arcstream_schemas.events import Create, Insert
 from arcstream_schemas.limits import MAX_NAME_CHARS, MAX_NESTING, MAX_RECORD_BYTES
 from arcstream_schemas.routing import partition_for
-from arcstream_schemas.updates import Invalid, key_for, read_update
+from arcstream_schemas.updates import Invalid, key_for, needs_format_2, read_update
 
 INSERT = {"graph": "g", "op": "insert", "vertex": "a"}
 
@@ -180,3 +180,43 @@ def test_both_encodings_mean_the_same(op, rest):
     update = read_update(b"g", as_json({"op": op, **rest}))
     assert update == read_update(b"g", msgpack.packb({"op": op, **rest}))
     assert isinstance(update, Invalid) or (update.op, update.graph) == (op, "g")
+
+
+FRAME = b"\0\0\0\1{"
+
+
+def test_json_in_the_framing_of_schema_registry_is_that_json():
+    text = encode(INSERT, "json")
+    assert read_update(None, FRAME + text) == read_update(None, encode(INSERT | {"v": 2}))
+    assert (key_for(FRAME + text), needs_format_2(FRAME + text), needs_format_2(text)) == (b"g", True, False)
+    assert "did you mean `neighbors`" in read_update(None, FRAME + b'{"op": "insert", "neighbours": []}').message
+    assert read_update(b"g", FRAME + text, version=1).code == "malformed"
+
+
+@pytest.mark.parametrize("payload", [b"\x0cinsert\x02a", b"\0\n\x06insert", b"{\x02a", encode(INSERT)])
+def test_anything_else_in_that_framing_is_named_for_what_it_may_be(payload):
+    invalid = read_update(b"g", FRAME + payload)
+    assert (invalid.code, invalid.graph, invalid.v) == ("malformed", "g", 1)
+    assert "Avro and Protobuf" in invalid.message
+
+
+@pytest.mark.parametrize(
+    ("fields", "words"),
+    [
+        ({"source": "s"}, "go together"),
+        ({"sequence": 1}, "go together"),
+        ({"source": "s", "sequence": "1"}, "`sequence`"),
+        ({"source": "s", "sequence": 2**63}, "`sequence`"),
+        ({"source": "", "sequence": 1}, "is empty"),
+        ({"on_conflict": "repair"}, "unknown field"),
+    ],
+)
+def test_a_fault_in_a_field_of_format_2_is_named(fields, words):
+    invalid = read_update(None, encode(INSERT | fields))
+    assert invalid.code == "malformed" and words in invalid.message
+
+
+def test_a_store_that_partitions_by_crc32_takes_what_librdkafka_sends():
+    homes = [read_update(None, encode(INSERT), partition, 6, "crc32") for partition in range(6)]
+    assert [at for at, update in enumerate(homes) if not isinstance(update, Invalid)] == [0x01D41B76 % 6]
+    assert "CRC-32" in homes[(0x01D41B76 + 1) % 6].message

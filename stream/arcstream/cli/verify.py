@@ -7,7 +7,7 @@ from itertools import count as offsets
 
 from arcstream.cli.entries import entries_of
 from arcstream.cli.inputs import add_input_arguments, open_input
-from arcstream.cli.output import say
+from arcstream.cli.output import note, say
 from arcstream.errors import InputError
 from arcstream.readers import Input
 from arcstream.readers.lines import split_lines
@@ -47,6 +47,8 @@ def main(args: argparse.Namespace) -> int:
             reason = f"the verdicts end before this update: none for {count(lacking, 'update')}"
             graph = read_update(first.key, first.value).graph
             ledger.find(None if graph in ledger.checker.untrusted else graph, first.offset, reason)
+    for line in source.account(), *source.notes:
+        note(line)
     _print_findings(ledger)
     say(totals([ledger]))
     return 1 if ledger.findings else 0

@@ -54,6 +54,7 @@ class Output:
         self.size_bytes = 0
 
     def add(self, verdict: Verdict, encoded: bytes) -> None:
+        """Appends a verdict, and counts what it says."""
         outcome: str = verdict.verdict
         if outcome != "accepted":
             (self.rejected if outcome == "rejected" else self.invalid).append(len(self.verdicts))

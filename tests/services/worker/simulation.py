@@ -91,7 +91,9 @@ class Simulation:
 
     def _make_updates(self, seed):
         records, offset = [], 0
-        for update in generate("mixed", 8, seed=seed, degree=3, graphs=2, updates=20):
+        for update in generate("mixed", 8, seed=seed, degree=3, graphs=2, updates=20, repair=seed % 2 == 1):
+            if seed % 3 == 0:  # About a third of these are duplicates.
+                update |= {"source": "s", "sequence": len(records) + self.random.randrange(5)}
             offset += self.random.choice([0, 0, 0, 1, 4])  # Markers and aborted records leave gaps.
             records.append(Record(offset, None, encode(update) if self.random.random() > 0.03 else b"\xc1"))
             offset += 1

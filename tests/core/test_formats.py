@@ -1,0 +1,84 @@
+"""Format 2 beside format 1: who gets which, and that a released log keeps its meaning."""
+
+import json
+from contextlib import closing
+
+import pytest
+
+from arcstream.cli.main import main
+from arcstream.core.processor import Processor
+from arcstream.core.recovery import recover, recover_graph
+from arcstream.stores.sqlite.store import EmbeddedStore
+from arcstream_schemas.codec import decode_snapshot
+from tests import released
+from tests.logs import CLAW, decided, entries, insert, mixed, stored, written
+
+REPAIR = {"graph": "g", "op": "create", "on_conflict": "repair"}
+NEW_KINDS = [
+    REPAIR,
+    {"graph": "g", "op": "create", "on_conflict": "reject"},
+    insert("x") | {"v": 2},
+    insert("x") | {"v": 2, "neighbours": []},
+    insert("y") | {"source": "s", "sequence": 1, "id": 7},
+    insert("z") | {"source": None},
+    {"graph": "g", "op": "drop", "v": 2},
+]
+COMMAND = "import sys; from arcstream.cli.main import main; sys.exit(main())"
+DECIDE = """
+import sys
+from arcstream.processor import Processor
+from arcstream_schemas.records import Entry
+for output in Processor(snapshot_interval=50).decide([Entry(None, line) for line in open(sys.argv[1], "rb")]):
+    print(*(value.hex() for value in output.verdicts + [record.value for record in output.snapshots]))
+"""
+
+
+def checkpoint(updates):
+    (output,) = Processor(snapshot_interval=len(updates)).decide(entries(updates))
+    return [(part.graph, part.v) for part in (decode_snapshot(record.value) for record in output.snapshots)]
+
+
+def test_a_stream_that_uses_nothing_new_gets_the_bytes_that_the_release_gave(tmp_path):
+    path = written(tmp_path / "updates.jsonl", [*mixed(1500), insert("x") | {"sorce": "s"}])
+    (output,) = Processor(snapshot_interval=50).decide(entries(path.read_bytes().splitlines()))
+    ours = [value.hex() for value in output.verdicts + [record.value for record in output.snapshots]]
+    theirs = released.python(DECIDE, path).split()
+    assert [at for at, pair in enumerate(zip(ours, theirs, strict=True)) if len(set(pair)) > 1] == [1500], "but a hint"
+
+
+def test_only_what_needs_format_2_gets_it():
+    plain, stray_field = insert("a", graph="h"), insert("a", graph="h") | {"source": "sensor"}
+    verdicts = decided([plain, REPAIR, insert("a"), plain, stray_field, {"graph": "g", "op": "drop"}, insert("a")])
+    assert [verdict.v for verdict in verdicts] == [1, 2, 2, 1, 1, 2, 1]
+    assert all(decided([update])[0].v == 2 for update in NEW_KINDS)
+
+
+def test_once_a_partition_has_had_format_2_each_checkpoint_has_a_part_in_it():
+    plain = insert("a", graph="h")
+    assert checkpoint([plain] * 20) == [("h", 1)]
+    assert checkpoint([REPAIR, *[plain] * 20]) == [("g", 2), ("h", 1)]
+    assert checkpoint([REPAIR, {"graph": "g", "op": "drop"}, *[plain] * 20]) == [(None, 2), ("h", 1)]
+
+
+@pytest.fixture(scope="module")
+def old_file(tmp_path_factory):
+    return written(tmp_path_factory.mktemp("old") / "updates.jsonl", [*NEW_KINDS[:2], *CLAW, *NEW_KINDS[2:]])
+
+
+def test_what_the_release_found_invalid_stays_so_for_verify(old_file, tmp_path, capsys):
+    text = released.python(COMMAND, "run", old_file, "--json")
+    assert [json.loads(line)["verdict"] for line in text.splitlines()].count("invalid") == len(NEW_KINDS)
+    (tmp_path / "verdicts.jsonl").write_text(text)
+    assert main(["verify", str(old_file), str(tmp_path / "verdicts.jsonl")]) == 0
+    assert "Verified 11 verdicts" in capsys.readouterr().out
+
+
+def test_what_the_release_found_invalid_stays_so_in_a_store_that_goes_on_in_format_2(old_file, tmp_path, capsys):
+    path = tmp_path / "log.db"
+    released.python(COMMAND, "run", old_file, "--store", path)
+    stored(path, [insert("x", "a") | {"source": "s", "sequence": 1}, REPAIR | {"graph": "h"}])
+    with closing(EmbeddedStore(path)) as store:
+        graphs = recover(store, 0).graphs
+        assert sorted(graphs["g"].graph) == sorted(recover_graph(store, "g")) == ["a", "b", "hub", "x"]
+        assert graphs["g"].repairing is None and graphs["h"].repairing is not None
+    assert main(["audit", "--store", str(path)]) == main(["replay", "--store", str(path)]) == 0
