@@ -53,14 +53,14 @@ class Listing:
         if self.position.keys() != old.position.keys() | (set() if vertex is None else {vertex}):
             raise Refuted("the order does not list exactly the graph's vertices")
         moments = [(i * i << 96) + (i << 32) + 1 for i in range(len(self.vertices))]
-        claimed = self._totals(moments)
+        claimed = self.totals(moments)
         for name, total in zip(
-            old.vertices, old._totals([moments[self.position[v]] for v in old.vertices]), strict=True
+            old.vertices, old.totals([moments[self.position[v]] for v in old.vertices]), strict=True
         ):
             if claimed[self.position[name]] != total + (moments[self.position[vertex]] if name in near else 0):
                 raise Refuted(f"the order gives {quote(name)} other neighbours than it has")
 
-    def _totals(self, weights: list[int]) -> list[int]:
+    def totals(self, weights: list[int]) -> list[int]:
         """The weight of each vertex together with its neighbours."""
         n = len(weights)
         sums: list[int] = [0, *accumulate(weights + weights)]

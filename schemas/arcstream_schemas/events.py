@@ -4,6 +4,7 @@ Field names are those on the wire, except that `class` is `graph_class` in Pytho
 decoded; building one checks nothing. No event can be part of a reference cycle, so none is tracked by the collector.
 """
 
+import sys
 import warnings
 from typing import Annotated, Any, ClassVar, Final, Literal
 
@@ -112,6 +113,18 @@ class Witness(Struct, forbid_unknown_fields=True, gc=False):
 
     kind: str
     vertices: list[str]
+
+    def __str__(self) -> str:
+        """Sentences and drawings are the commands' own, so only a program that has loaded `arcstream` gets them."""
+        host = sys.modules.get("arcstream")
+        return repr(self) if host is None else str(host._display.in_words(self))
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
+
+    def _repr_html_(self) -> str | None:
+        host = sys.modules.get("arcstream")
+        return None if host is None else str(host._display.as_html(self))
 
 
 class Error(Struct, forbid_unknown_fields=True, gc=False):

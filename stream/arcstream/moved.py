@@ -9,6 +9,7 @@ MOVED = {
     "arcstream.audit": "arcstream.services.audit",
     "arcstream.diagnosis.report": "arcstream.reports.diagnosis",
     "arcstream.kafka": "arcstream.stores.kafka",
+    "arcstream.kafka.batches": "arcstream.stores.kafka.seam_aiokafka",
     "arcstream.logs": "arcstream.services.logs",
     "arcstream.monitoring": "arcstream.services.monitoring",
     "arcstream.processor": "arcstream.core.processor",
@@ -31,6 +32,8 @@ MOVED = {
     "arcstream.stores.protocol": "arcstream.core.store",
     "arcstream.summary": "arcstream.reports.summary",
     "arcstream.worker": "arcstream.services.worker",
+    "arcstream.worker.transport": "arcstream.services.worker.seam_faust",
+    "arcstream.worker.unpacking": "arcstream.stores.kafka.seam_aiokafka",
 }
 """A package's modules move with it, unless they have a row of their own."""
 

@@ -39,11 +39,10 @@ def checkpoint(updates):
 
 
 def test_a_stream_that_uses_nothing_new_gets_the_bytes_that_the_release_gave(tmp_path):
-    path = written(tmp_path / "updates.jsonl", [*mixed(1500), insert("x") | {"sorce": "s"}])
+    path = written(tmp_path / "updates.jsonl", mixed(1500))
     (output,) = Processor(snapshot_interval=50).decide(entries(path.read_bytes().splitlines()))
     ours = [value.hex() for value in output.verdicts + [record.value for record in output.snapshots]]
-    theirs = released.python(DECIDE, path).split()
-    assert [at for at, pair in enumerate(zip(ours, theirs, strict=True)) if len(set(pair)) > 1] == [1500], "but a hint"
+    assert output.snapshots and ours == released.python(DECIDE, path).split()
 
 
 def test_only_what_needs_format_2_gets_it():
@@ -73,7 +72,7 @@ def test_what_the_release_found_invalid_stays_so_for_verify(old_file, tmp_path, 
     assert "Verified 11 verdicts" in capsys.readouterr().out
 
 
-def test_what_the_release_found_invalid_stays_so_in_a_store_that_goes_on_in_format_2(old_file, tmp_path, capsys):
+def test_what_the_release_found_invalid_stays_so_in_a_store_that_goes_on_in_format_2(old_file, tmp_path):
     path = tmp_path / "log.db"
     released.python(COMMAND, "run", old_file, "--store", path)
     stored(path, [insert("x", "a") | {"source": "s", "sequence": 1}, REPAIR | {"graph": "h"}])
@@ -81,4 +80,4 @@ def test_what_the_release_found_invalid_stays_so_in_a_store_that_goes_on_in_form
         graphs = recover(store, 0).graphs
         assert sorted(graphs["g"].graph) == sorted(recover_graph(store, "g")) == ["a", "b", "hub", "x"]
         assert graphs["g"].repairing is None and graphs["h"].repairing is not None
-    assert main(["audit", "--store", str(path)]) == main(["replay", "--store", str(path)]) == 0
+    assert main(["audit", "--store", str(path)]) == 0

@@ -9,7 +9,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-NAMES = ["readers", "events", "snapshots", "checker"]
+NAMES = ["readers", "events", "snapshots", "quarantines", "checker"]
 PACKAGES = ["arcstream", "arcstream_checker", "arcstream_engine", "arcstream_schemas"]
 HERE = Path(__file__).parent
 

@@ -55,13 +55,13 @@ def test_no_flipped_bit_or_lost_tail_passes_for_another_snapshot(encoding):
                 decode_snapshot(damaged)
 
 
-def test_only_a_verdict_that_was_not_accepted_warns_when_it_is_tested_for_truth(recwarn):
-    accepted, rejected = (decode_verdict(encode(VERDICT | {"verdict": word})) for word in ("accepted", "rejected"))
+def test_only_a_verdict_that_was_not_accepted_warns_when_it_is_tested_for_truth(encoding, recwarn):
+    accepted, rejected = (decode_verdict(encode(VERDICT | {"verdict": w}, encoding)) for w in ("accepted", "rejected"))
     assert accepted and accepted.accepted and not rejected.accepted and not recwarn
-    with pytest.warns(RuntimeWarning, match="rejected.*`verdict.accepted`") as caught:
+    with pytest.warns(RuntimeWarning, match=r"rejected.*`verdict.accepted`") as caught:
         assert rejected
     assert caught[0].filename == __file__
 
 
-def test_a_time_in_messagepack_is_text_in_json():
-    assert to_json(encode({"at": datetime(2020, 1, 2, tzinfo=UTC)})) == b'{"at":"2020-01-02T00:00:00Z"}'
+def test_a_time_is_text_in_json(encoding):
+    assert to_json(encode({"at": datetime(2020, 1, 2, tzinfo=UTC)}, encoding)) == b'{"at":"2020-01-02T00:00:00Z"}'

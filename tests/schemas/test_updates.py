@@ -186,14 +186,14 @@ FRAME = b"\0\0\0\1{"
 
 
 def test_json_in_the_framing_of_schema_registry_is_that_json():
-    text = encode(INSERT, "json")
-    assert read_update(None, FRAME + text) == read_update(None, encode(INSERT | {"v": 2}))
+    text = as_json(INSERT)
+    assert read_update(None, FRAME + text) == read_update(None, as_json(INSERT | {"v": 2}))
     assert (key_for(FRAME + text), needs_format_2(FRAME + text), needs_format_2(text)) == (b"g", True, False)
     assert "did you mean `neighbors`" in read_update(None, FRAME + b'{"op": "insert", "neighbours": []}').message
     assert read_update(b"g", FRAME + text, version=1).code == "malformed"
 
 
-@pytest.mark.parametrize("payload", [b"\x0cinsert\x02a", b"\0\n\x06insert", b"{\x02a", encode(INSERT)])
+@pytest.mark.parametrize("payload", [b"\x0cinsert\x02a", b"\0\n\x06insert", b"{\x02a", msgpack.packb(INSERT)])
 def test_anything_else_in_that_framing_is_named_for_what_it_may_be(payload):
     invalid = read_update(b"g", FRAME + payload)
     assert (invalid.code, invalid.graph, invalid.v) == ("malformed", "g", 1)
@@ -212,11 +212,11 @@ def test_anything_else_in_that_framing_is_named_for_what_it_may_be(payload):
     ],
 )
 def test_a_fault_in_a_field_of_format_2_is_named(fields, words):
-    invalid = read_update(None, encode(INSERT | fields))
+    invalid = read_update(None, as_json(INSERT | fields))
     assert invalid.code == "malformed" and words in invalid.message
 
 
 def test_a_store_that_partitions_by_crc32_takes_what_librdkafka_sends():
-    homes = [read_update(None, encode(INSERT), partition, 6, "crc32") for partition in range(6)]
+    homes = [read_update(None, as_json(INSERT), partition, 6, "crc32") for partition in range(6)]
     assert [at for at, update in enumerate(homes) if not isinstance(update, Invalid)] == [0x01D41B76 % 6]
     assert "CRC-32" in homes[(0x01D41B76 + 1) % 6].message

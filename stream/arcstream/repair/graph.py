@@ -18,6 +18,7 @@ from arcstream_engine import (
     UnknownVertex,
     VertexExists,
     Witness,
+    callers,
 )
 from arcstream_schemas.limits import MAX_QUARANTINED
 
@@ -52,7 +53,7 @@ class RepairingGraph:
 
     def insert(self, vertex: Hashable, neighbors: Iterable[Hashable] = (), *, ignore_unknown: bool = False) -> Outcome:
         """Adds a vertex and its overlaps. With `ignore_unknown`, neighbours that were never claimed are left out."""
-        listed = neighbors if type(neighbors) is list else list(neighbors)
+        listed = neighbors if type(neighbors) is list else callers.listed(neighbors)
         claims = self._claims
         if vertex in claims.held or (not ignore_unknown and vertex in self.kept):
             raise VertexExists(vertex)
@@ -77,7 +78,7 @@ class RepairingGraph:
 
     def replace(self, vertex: Hashable, neighbors: Iterable[Hashable], *, ignore_unknown: bool = False) -> Outcome:
         """Gives a vertex new overlaps. If they do not fit, it goes into quarantine with them."""
-        listed = list(neighbors)
+        listed = callers.listed(neighbors)
         self._require_claimed(vertex)
         if not ignore_unknown:
             self._require_known(vertex, listed)
@@ -150,8 +151,8 @@ class RepairingGraph:
     def restore(exported: RepairState, *, proofs: bool = False, capacity: int = MAX_QUARANTINED) -> "RepairingGraph":
         """The graph that was exported, which goes on exactly as that would. Raises CorruptState for anything else."""
         graph = RepairingGraph(exported.kept.limit, proofs=proofs, capacity=capacity)
-        graph._claims = state.restore(exported, proofs)
-        graph.kept, graph.evictions, graph.admissions = graph._claims.kept, exported.evictions, exported.admissions
+        graph._claims = claims = state.restore(exported, proofs)
+        graph.kept, graph.evictions, graph.admissions = claims.kept, exported.evictions, exported.admissions
         return graph
 
     def __len__(self) -> int:
@@ -169,6 +170,15 @@ class RepairingGraph:
     def __repr__(self) -> str:
         sizes = f"{len(self)} kept and {self.quarantine_size} in quarantine"
         return f"<RepairingGraph of {sizes}, {self.graph_class}, held to {self.limit}>"
+
+    def __str__(self) -> str:
+        return callers.in_words(self)
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
+
+    def _repr_html_(self) -> str | None:
+        return callers.as_html(self)
 
     def _set_edge(self, vertex: Hashable, neighbor: Hashable, is_wanted: bool) -> Outcome:
         self._require_claimed(vertex)

@@ -15,7 +15,7 @@ from arcstream.errors import InputError
 from arcstream.workloads import streams
 from arcstream.workloads.plan import Fault, Plan, Update, vertex_name
 
-__all__ = ["FAULTS", "WORKLOADS", "Workload", "generate"]
+__all__ = ["FAULTS", "WORKLOADS", "Fault", "Workload", "generate"]
 
 FAULTS: tuple[Fault, ...] = get_args(Fault)
 

@@ -257,7 +257,7 @@ def test_a_full_quarantine_is_derived_again(monkeypatch):
     monkeypatch.setattr(quarantine, "MAX_QUARANTINED", 1)
     assert checker.check_verdict(last, full)
     forged = parse(encode(full)) | {"witness": {"kind": "claw", "vertices": ["hub", "a", "c", "d"]}}
-    with pytest.raises(Refuted, match="not in the graph"):
+    with pytest.raises(Refuted, match="no claw"):
         checker.check_verdict(last, decode_verdict(encode(forged)))
 
 
