@@ -1,7 +1,5 @@
 """Fuzz targets. Each takes any bytes, and raises only where it has found a fault. `seeds` gives each a start."""
 
-import gzip
-import tempfile
 from contextlib import suppress
 
 import msgpack
@@ -10,9 +8,6 @@ from msgspec.structs import replace
 from arcstream.core.processor import Processor
 from arcstream.core.recovery import decision
 from arcstream.core.snapshots import take_checkpoint
-from arcstream.errors import InputError
-from arcstream.readers import ReadOptions, read
-from arcstream.readers.options import DELIMITERS, FORMATS
 from arcstream_checker import Refuted
 from arcstream_checker.partition import Partition
 from arcstream_engine import CorruptState
@@ -21,34 +16,13 @@ from arcstream_schemas.audits import decode_audit
 from arcstream_schemas.codec import DecodeError, decode_snapshot, decode_verdict, encode
 from arcstream_schemas.events import Snapshot
 from arcstream_schemas.records import Entry
-from arcstream_schemas.updates import Invalid, key_for, read_update
+from arcstream_schemas.updates import key_for, read_update
+from tests.fuzz.readers import readers
+from tests.fuzz.readers import seeds as reader_seeds
 from tests.schemas.test_documents import VECTORS
 
 CLASSES = ["pca", "phca", "pig"]
 NAMES = "abcdefghijkl"
-
-
-def readers(data):
-    """Two bytes of options, then a file. It is read or refused, and a whole graph gives only sound updates."""
-    first, second = data[:2].ljust(2, b"\0")
-    options = ReadOptions(
-        format=[None, *FORMATS][first % 8],
-        delimiter=[None, None, None, *DELIMITERS.values()][first // 8 % 8],
-        header=[None, None, True, False][first // 64],
-        graph_class=[None, "pig"][second % 2],
-        decimal=[None, None, "point", "comma"][second // 2 % 4],
-        comments=[None, None, True, False][second // 8 % 4],
-        min_weight=0.5 if second & 32 else None,
-        encoding="cp1252" if second & 64 else None,
-    )
-    with tempfile.NamedTemporaryFile() as file, suppress(InputError):
-        file.write(data[2:])
-        file.flush()
-        with read(file.name, options) as source:
-            for batch in source.batches():
-                assert len(batch.records) == len(batch.lines)
-                if source.format not in ("json", "jsonl"):
-                    assert not any(isinstance(read_update(None, record), Invalid) for record in batch.records)
 
 
 def events(data):
@@ -148,7 +122,7 @@ TARGETS = {target.__name__: target for target in (readers, events, snapshots, qu
 
 def seeds(name):
     if name == "readers":
-        return [b"\0\0" + file for file in [*_FILES, gzip.compress(_FILES[0], mtime=0), "a;é\r\n".encode("utf-16")]]
+        return reader_seeds()
     if name == "events":
         return [
             msgpack.packb({"op": "insert", "vertex": 1, "neighbors": [2], "meta": {"a": [{}, 1.5, b"x"]}}),
@@ -228,14 +202,4 @@ _STREAMS = [
     _stream("", "a", "ab", "ab", "bc", "ac", "abcf"),
     _stream("", "", "a", "ab", "abc", "abcd", "bcde"),
     _stream("", "a", "ab", "bc", "cd", "de", "ef", "fga", "gha") + bytes([50, 0, 0, 61, 5, 0, 72, 4, 0, 96, 2, 0]),
-]
-_FILES = [
-    b"a b\nb c\nlonely\n",
-    b'Title\r\n\r\nSource;Target;Weight\r\n"a;1";b;0,5\r\nb;c;1\r\n',
-    b"a: b c\nb: a\nc:\n",
-    b",a,b\na,1,0.7\nb,0.7,1\n",
-    b">>graph6<<DQc\nC~\n",
-    b"r1\t900\t400\t900\t+\tr2\t900\t0\t500\t490\t500\t60\nr3\t300\t0\t300\t-\tr2\t900\t100\t400\t290\t300\t0\n",
-    b'{"graph":"g","op":"insert","vertex":1}\n{"op":"drop"}\n',
-    b'[{"graph":"g","op":"insert","vertex":"]"},\n {"op":"drop"}]',
 ]
