@@ -38,15 +38,20 @@ _COST_OF_A_CALL = 4
 _REPORT_EVERY = 1024
 
 
-def search(name: str, adjacency: Adjacency, limit: GraphClass, advance: Callable[[float], None]) -> Diagnosis:
-    """The result depends on the graph alone, not on the order in which `adjacency` holds it."""
+def search(
+    name: str, adjacency: Adjacency, limit: GraphClass, advance: Callable[[float], None], hopeless: int | None = None
+) -> Diagnosis:
+    """The result depends on the graph alone, not on the order in which `adjacency` holds it.
+
+    If the first search blames more vertices than `hopeless`, there is no other.
+    """
     order = sorted(adjacency)
     first = _Search(adjacency, limit)
     best = first.run(name, order, advance)
     cost = 1 + len(order) + sum(map(len, adjacency.values())) + _COST_OF_A_CALL * first.calls
     rng = Random(0)
     for _ in range(1, min(_MOST_SEARCHES, _RESTART_BUDGET // cost)):
-        if best.is_optimal:
+        if best.is_optimal or (hopeless is not None and len(best.blamed) > hopeless):
             break
         rng.shuffle(order)
         other = _Search(adjacency, limit).run(name, order, advance, len(best.blamed))

@@ -27,7 +27,7 @@ from typing import NamedTuple
 from arcstream.core.cover import components
 from arcstream.diagnosis import diagnose
 from arcstream.diagnosis.attempt import Adjacency
-from arcstream.diagnosis.search import Diagnosis
+from arcstream.diagnosis.search import Diagnosis, search
 from arcstream.errors import InputError
 from arcstream_schemas.events import GraphClass
 
@@ -38,6 +38,8 @@ _MOST_TRIED_ALL = 48
 _SPREAD = 20
 _WIDEST_GAPS = 4
 _REFINEMENTS = 5
+_HOPELESS = 6
+"""Where more vertices are blamed, one search is enough to rank a threshold. The best gets a whole diagnosis."""
 
 
 class Step(NamedTuple):
@@ -100,13 +102,18 @@ def sweep(
     for level in _refined(first, steps):
         advance(len(steps) / (len(first) + 2 * _REFINEMENTS))
         adjacency = levels.graph(level)
-        steps[level] = _step(levels, level, adjacency, diagnose(adjacency, limit))
+        diagnosis = search(name, adjacency, limit, lambda fraction: None, _HOPELESS)
+        steps[level] = _step(levels, level, adjacency, diagnosis)
     tried = sorted(steps)
-    peak = max((steps[level] for level in tried), key=lambda step: step.bits)
-    alike = (level for level in tried if _shows_the_same(steps[level], peak))
+    peak = max(tried, key=lambda level: steps[level].bits)
+    alike = (level for level in tried if _shows_the_same(steps[level], steps[peak]))
     best = min(alike, key=lambda level: (steps[level].blamed, -steps[level].bits))
-    diagnosis = diagnose(levels.graph(best), limit, name=name)
-    return Sweep([steps[level] for level in tried], len(levels.edges), peak, steps[best], diagnosis, len(vertices))
+    adjacency = levels.graph(best)
+    diagnosis = diagnose(adjacency, limit, name=name)
+    steps[best] = _step(levels, best, adjacency, diagnosis)
+    return Sweep(
+        [steps[level] for level in tried], len(levels.edges), steps[peak], steps[best], diagnosis, len(vertices)
+    )
 
 
 def _shows_the_same(step: Step, peak: Step) -> bool:
