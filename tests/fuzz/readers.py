@@ -1,20 +1,22 @@
 """The fuzz target of the readers, and its seeds."""
 
 import gzip
+import pkgutil
 import tempfile
 from importlib import import_module
 from pathlib import Path
 from unittest.mock import patch
 
+import arcstream.readers
 from arcstream.errors import InputError
-from arcstream.readers import ReadOptions, claims, graph, read  # noqa: F401
+from arcstream.readers import ReadOptions, graph, read
 from arcstream.readers.formats import TABLE_OF_FORMATS
 from arcstream.readers.options import DELIMITERS
 from arcstream_schemas.updates import Invalid, read_update
 
 # The readers import a format when it is first asked, which would be too late for the fuzzer to instrument it.
-for row in TABLE_OF_FORMATS.values():
-    import_module(f"arcstream.readers.formats.{row.module}")
+for module in pkgutil.walk_packages(arcstream.readers.__path__, "arcstream.readers."):
+    import_module(module.name)
 
 CHOICES = {
     "format": [None] * 39 + [*TABLE_OF_FORMATS],

@@ -161,8 +161,11 @@ def test_a_file_gives_its_graph_whether_or_not_its_format_is_named(read, name):
         "<graphml>" + '<graph><node id="a"/><node id="b"/><edge source="a" target="b"/></graph>' * 2 + "</graphml>",
         "1: 2\n2: 1\n\nGirth: undefined\nPlanar: Yes\n\n1: 2\n2: 1\n\nGirth: undefined\nPlanar: Yes\n",
         "0 1 1\n1 0 1\n1 1 0\n\n0\n",
+        "0: 1\n1: 0\n" * 2,
+        "graph,from,to\ng,a,b\nh,a,b\n",
+        "2\n2 1\na b\n2 1\na b\n",
     ],
-    ids=range(9),
+    ids=range(12),
 )
 def test_several_graphs_in_one_file_stay_apart(read, content):
     found = read(content, "many")

@@ -16,6 +16,7 @@ _HEAD_BYTES = 1 << 16
 _HEAD_LINES = 50
 # A first line that is an object, and cannot be the start of a graph: its first value is no list and no object.
 _FIRST_UPDATE = re.compile(rb'\s*\{\s*(?:\}|"[^"]*"\s*:\s*[^\s\[{].*\}[ \t]*[\r\n]|.*"op"\s*:\s*")')
+_PLAIN_UPDATE = re.compile(rb'\s*\{[^\[{]*"op"\s*:\s*"')
 _BRACKETS = re.compile(r'"(?:[^"\\]++|\\.)*+"?|([\[{])|([\]}])', re.DOTALL)
 
 
@@ -37,6 +38,11 @@ class Content:
             if len(head) == known:
                 break
         return head[:_HEAD_BYTES]
+
+    @property
+    def opens_with_update(self) -> bool:
+        """Whether the first object has an "op" before anything is nested in it, as no graph has."""
+        return bool(_PLAIN_UPDATE.match(self.head))
 
     @cached_property
     def opening(self) -> str:

@@ -76,7 +76,7 @@ class Input:
         if self.holds_updates:
             return f"{opening}."
         vertices, edges = (self._vertices, self._edges) if self.several else self._first.size()
-        weighted = self.weighted() if self.options.sweep else None
+        weighted = self.weighted()
         pairs = count(len(weighted.pairs), "weighted pair") if weighted else count(edges, "edge")
         found = f"{count(vertices, 'vertex', 'vertices')} and {pairs}"
         if self.several:
@@ -84,7 +84,7 @@ class Input:
         return f"{opening}: {found}{self._first.how and f' ({self._first.how})'}."
 
     def weighted(self) -> Weighted | None:
-        """The vertices and the weights of a file of one graph, or None if it has no weights."""
+        """With `options.sweep`, the vertices and the weights of a file of one graph. None if it has no weights."""
         options = self.options
         if "min_overlap" in TABLE_OF_FORMATS[self.format].takes:
             flag = "--min-overlap"

@@ -12,7 +12,12 @@ OBJECT = re.compile(r'\{\s*("|\}\s*$)')
 ARRAY = re.compile(r"\[\s*([\[{]|\]\s*$|$)")
 
 _UPDATE = re.compile(r'"op"\s*:\s*"|"vertex"\s*:\s*["\d]')
+_COMMENTS = re.compile(r"\A(?:\s*//.*)+\s*")
 _SPACE = re.compile(r"\s*")
+
+
+def opening(content: Content) -> str:
+    return _COMMENTS.sub("", content.opening)
 
 
 def has_update(text: str) -> bool:
@@ -21,7 +26,8 @@ def has_update(text: str) -> bool:
 
 def load(content: Content) -> list[Any]:
     """The values that follow one another in the file: usually one."""
-    text, values, at = content.text().strip(), [], 0
+    text, values = content.text().rstrip(), []
+    at = (_COMMENTS.match(text) or _SPACE.match(text)).end()  # type: ignore[union-attr]
     decoder = json.JSONDecoder(object_pairs_hook=_without_repeats)
     while at < len(text):
         try:

@@ -12,6 +12,8 @@ To add a format, write its module and its row.
 """
 
 from enum import Enum
+from importlib import import_module
+from types import ModuleType
 from typing import NamedTuple
 
 
@@ -58,3 +60,11 @@ TABLE_OF_FORMATS = {
     "metis": Format("metis", "METIS", Kind.TABLE, _WEIGHTS),
     "sif": Format("sif", "SIF", Kind.TABLE),
 }
+
+
+def names_of(*kinds: Kind) -> list[str]:
+    return [name for name, row in TABLE_OF_FORMATS.items() if row.kind in kinds]
+
+
+def module_of(name: str) -> ModuleType:
+    return import_module(f"{__name__}.{TABLE_OF_FORMATS[name].module}")

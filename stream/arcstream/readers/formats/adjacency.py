@@ -1,20 +1,21 @@
 """Adjacency lists: a vertex and then its neighbours, on each row. Listing an edge at one end is enough."""
 
 import re
+from itertools import pairwise
 
 from arcstream.readers.graph import FileGraph, is_natural
 from arcstream.readers.options import Unreadable
 from arcstream.readers.tables import headers
-from arcstream.readers.tables.cells import MISSING, is_number, is_numbering, is_truth
-from arcstream.readers.tables.heading import Claim, Fit, Page
+from arcstream.readers.tables.cells import MISSING, is_number, is_numbering
 from arcstream.readers.tables.names import foreign_row, look_alikes, missing_names
+from arcstream.readers.tables.page import Claim, Fit, Page
 from arcstream.readers.tables.table import COLON, Row, Table
-from arcstream.words import count
 
 _READING = "each vertex with its neighbours (--format adjacency)"
 # A list or a set as Python and R print them.
 _COLLECTION = re.compile(r"\[(.*)\]|\{(.*)\}|c\((.*)\)|(?:set\(|character\(0|integer\(0)()\)", re.DOTALL)
 _ITEM = re.compile(r"""'([^']*)'|"([^"]*)"|(\([^()]*\)|[^\s,;]+)""")
+_WORDS = re.compile(r"[\s=]")
 _NAME_AND_WEIGHT = re.compile(r"[:=(]")
 
 
@@ -27,31 +28,44 @@ def claim(page: Page) -> Claim | None:
     is_marked = body.delimiter == COLON or page.suffix in (".adj", ".adjlist") or body.is_by_networkx
     heads = set(body.column(0))
     if len(heads) < len(body.rows) and not is_marked and not _several(body):
-        odd = next((row for row in body.rows if len(row.cells) > 2), None)
-        return odd and Claim(Fit.FAINT, _READING)
+        return Claim(Fit.FAINT, _READING) if body.width > 2 else None
     absent = MISSING - heads
     lists = [Row(line, tuple(name for name in cells if name not in absent)) for line, cells in _lists(body)]
     strangers = {name for row in lists for name in row.cells[1:]} - heads
     if is_marked:
-        # networkx gives each vertex a row, so a stranger there is half of a name with a space in it.
-        is_unsound = bool(strangers) and body.is_by_networkx
-        has_weights = any(_NAME_AND_WEIGHT.split(name)[0] in heads for name in strangers)
-        return Claim(Fit.FAINT if is_unsound or has_weights or foreign_row(body) else Fit.SHOWN, _READING)
+        return _claim_marked(body, heads, strangers)
     wide = [row for row in lists if len(row.cells) > 2]
-    if not wide or page.options.has_threshold:
-        return None
+    fit = _fit_by_cells(page, lists, wide, bool(strangers)) if wide and not page.options.has_threshold else None
+    return None if fit is None else Claim(fit, _READING, wide[0])
+
+
+def _claim_marked(body: Table, heads: set[str], strangers: set[str]) -> Claim:
+    """Colons, a suffix or networkx's comments show the format. What is left to doubt is whether all is names."""
+    # networkx gives each vertex a row, so a stranger there is half of a name with a space in it.
+    is_split = bool(strangers) and body.is_by_networkx
+    has_weights = any(_NAME_AND_WEIGHT.split(name)[0] in heads for name in strangers)
+    # Among numbered vertices, a row of words alone is a heading or a command.
+    worded = [row for row in body.rows if not is_natural(row.cells[0])]
+    odd = worded[0] if 0 < 2 * len(worded) < len(heads) and all(_WORDS.search(row.cells[0]) for row in worded) else None
+    odd = odd or foreign_row(body)
+    return Claim(Fit.FAINT if is_split or has_weights or odd else Fit.SHOWN, _READING, odd)
+
+
+def _fit_by_cells(page: Page, lists: list[Row], wide: list[Row], has_strangers: bool) -> Fit | None:
+    """It shows when every neighbour has a row of its own, and the third cells cannot be weights as well."""
+    body = page.body
     if page.header and not page.heading(0) and is_numbering(body.column(0)) and len(wide) == len(lists):
-        return Claim(Fit.SHOWN, _READING) if _is_mutual(lists) else None  # The heads only number the rows.
-    if strangers:
+        return Fit.SHOWN if _is_mutual(lists) else None  # The heads only number the rows.
+    if has_strangers:
         is_weighted = body.width == 3 and 2 * sum(is_number(row.cells[2]) for row in wide) > len(wide)
         if page.header or body.width < 3 or (is_weighted and not all(map(_could_be_three_numbered, wide))):
             return None
-        return Claim(Fit.DOUBTFUL, _READING, wide[0])
+        return Fit.DOUBTFUL
     if any(len(set(row.cells)) < len(row.cells) for row in wide):
         # A vertex is its own neighbour, or another is twice: rather weights or a table of counts.
-        return None if body.width == 3 else Claim(Fit.DOUBTFUL, _READING)
+        return None if body.width == 3 else Fit.DOUBTFUL
     could_be_weighted = all(len(row.cells) in (1, 3) for row in lists) and all(map(_could_be_three_numbered, wide))
-    return Claim(Fit.DOUBTFUL if could_be_weighted and not _is_mutual(lists) else Fit.SHOWN, _READING)
+    return Fit.DOUBTFUL if could_be_weighted and not _is_mutual(lists) else Fit.SHOWN
 
 
 def read(page: Page) -> list[FileGraph]:
@@ -62,13 +76,11 @@ def read(page: Page) -> list[FileGraph]:
         graph.how = f"from {page.cite(known.first)} to {page.cite(known.second)}"
         graph.how += page.cite_unused(known.first, *(at for at in range(body.width) if at not in others))
         return [graph]
-    blocks = [*body.blocks()]
-    graphs = [block for at, block in enumerate(blocks) if not (at and _lists_invariants(block, blocks[0]))]
-    whole = body.with_rows([row for block in graphs for row in block.rows])
-    found = [_read(page.begin(), table, page) for table in _several(whole) or [whole]]
-    if skipped := len(body.rows) - len(whole.rows):
-        found[0].notes.append(f"Skipped {count(skipped, 'line')} of invariants, which name no numbered vertex.")
-    return found
+    top, *below = body.rows or [Row(0, ())]
+    heads = [row.cells[0] for row in below]
+    if body.delimiter == COLON and top.cells == (str(len(below)),) and is_numbering(heads):
+        body = body.with_rows(below)  # The first line counts the vertices.
+    return [_read(page.begin(), table, page) for table in _several(body) or [body]]
 
 
 def _read(graph: FileGraph, table: Table, page: Page) -> FileGraph:
@@ -107,24 +119,22 @@ def _lists(table: Table) -> list[Row]:
 
 
 def _several(table: Table) -> list[Table]:
-    """The graphs of a file that lists several: blank lines part them, and each begins anew with the same vertex."""
+    """The graphs of a file that lists several. Each begins anew with the same vertex, and has a row for all of its own.
+
+    A blank line must part them, unless they are written with colons and their vertices count up.
+    """
+    rows = table.rows
+    starts = [at for at, row in enumerate(rows) if row.cells[0] == rows[0].cells[0]]
     blocks = []
-    for block in table.blocks():
+    for start, end in pairwise([*starts, len(rows)]) if len(starts) > 1 else ():
+        blocks.append(block := table.with_rows(rows[start:end]))
         heads = set(block.column(0))
-        if block.rows[0].cells[0] != table.rows[0].cells[0] or len(heads) < len(block.rows):
+        is_parted = not start or rows[start].line > rows[start - 1].line + 1
+        if not (is_parted or (table.delimiter == COLON and is_numbering(block.column(0)))):
             return []
-        if not all(heads.issuperset(row.cells) for row in _lists(block)):
+        if len(heads) < len(block.rows) or not all(heads.issuperset(row.cells) for row in _lists(block)):
             return []
-        blocks.append(block)
-    return blocks if len(blocks) > 1 else []
-
-
-def _lists_invariants(block: Table, first: Table) -> bool:
-    """Whether it has lines such as `Bipartite: Yes` and `Girth: 6`, as the House of Graphs puts below a graph."""
-    if block.delimiter != COLON or any(map(is_natural, block.column(0))) or not is_natural(first.rows[0].cells[0]):
-        return False
-    values = block.column(1)
-    return set(block.column(0)).isdisjoint(values) and (block.width == 2 or any(map(is_truth, values)))
+    return blocks
 
 
 def _is_mutual(lists: list[Row]) -> bool:

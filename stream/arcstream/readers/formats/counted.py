@@ -6,39 +6,60 @@ from typing import NamedTuple
 from arcstream.readers.graph import FileGraph, is_natural
 from arcstream.readers.options import Unreadable
 from arcstream.readers.tables.cells import is_number
-from arcstream.readers.tables.heading import Claim, Fit, Page
+from arcstream.readers.tables.page import Claim, Fit, Page
 from arcstream.readers.tables.pairs import Ends, read_pairs
 from arcstream.readers.tables.table import Table
 
 
 class _Counts(NamedTuple):
+    line: int
     vertices: int | None
     edges: Table
     names: set[str]
 
 
 def claim(page: Page) -> Claim | None:
-    if page.options.header is False or page.table.is_by_networkx or (counts := _counts(page.table)) is None:
+    if page.options.header is False or page.table.is_by_networkx or not (found := _all_counts(page.table)):
         return None
-    is_shown = page.options.header or not any(map(is_natural, counts.names))
+    is_shown = page.options.header or not any(map(is_natural, found[0].names))
     return Claim(Fit.SHOWN if is_shown else Fit.WHOLE, "a line of counts above an edge list (--format counted)")
 
 
 def read(page: Page) -> list[FileGraph]:
-    line = page.table.rows[0].line
-    counts = _counts(page.table)
-    if counts is None:
-        raise Unreadable("this does not count the vertices or the edges that follow", line)
+    found = _all_counts(page.table)
+    if not found:
+        raise Unreadable("this does not count the vertices or the edges that follow", page.table.rows[0].line)
+    return [_graph(counts, page) for counts in found]
+
+
+def _graph(counts: _Counts, page: Page) -> FileGraph:
+    line, vertices, edges, names = counts
     graph = FileGraph()
-    if counts.vertices is not None and all(map(is_natural, counts.names)) and counts.vertices > len(counts.names):
-        first = 0 if "0" in counts.names else 1
-        graph.declare(counts.vertices, first, len(counts.edges.rows), line)
+    if vertices is not None and all(map(is_natural, names)) and vertices > len(names):
+        first = 0 if "0" in names else 1
+        graph.declare(vertices, first, len(edges.rows), line)
         graph.notes.append(f"Took the vertices to be numbered from {first}.")
-    below = replace(page, title=[], header=None, body=counts.edges, doubt=None)
-    read_pairs(below, Ends(0, 1, 2 if counts.edges.width > 2 else None), graph)
-    if counts.vertices not in (None, len(graph.names)):
-        raise Unreadable(f"this counts {counts.vertices:,} vertices, and the edges name {len(counts.names):,}", line)
-    return [graph]
+    below = replace(page, title=[], header=None, body=edges, doubt=None)
+    read_pairs(below, Ends(0, 1, 2 if edges.width > 2 else None), graph)
+    if vertices not in (None, len(graph.names)):
+        raise Unreadable(f"this counts {vertices:,} vertices, and the edges name {len(names):,}", line)
+    return graph
+
+
+def _all_counts(table: Table) -> list[_Counts]:
+    """Of one graph, or of several that each have `n m`, perhaps below the number of graphs."""
+    rows = table.rows
+    found: list[_Counts] = []
+    at = int(len(rows[0].cells) == 1)
+    while at < len(rows) and len(rows[at].cells) == 2 and is_natural(rows[at].cells[1]):
+        end = at + 1 + int(rows[at].cells[1])
+        if end > len(rows) or (counts := _counts(table.with_rows(rows[at:end]))) is None:
+            break
+        found.append(counts)
+        at = end
+    if at == len(rows) and found and (len(rows[0].cells) == 2 or rows[0].cells == (str(len(found)),)):
+        return found
+    return [whole] if (whole := _counts(table)) else []
 
 
 def _counts(table: Table) -> _Counts | None:
@@ -66,5 +87,5 @@ def _counts(table: Table) -> _Counts | None:
     # Names that are numbers lie within the count, from 0 or from 1.
     least = max(map(int, names)) + ("0" in names) if all(map(is_natural, names)) else len(names)
     if fitting := [size for size in sizes if size >= least]:
-        return _Counts(fitting[0], edges, names)
-    return _Counts(None, edges, names) if words == [str(listed)] else None
+        return _Counts(rows[0].line, fitting[0], edges, names)
+    return _Counts(rows[0].line, None, edges, names) if words == [str(listed)] else None

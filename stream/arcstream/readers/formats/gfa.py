@@ -29,10 +29,10 @@ def read(content: Content) -> list[FileGraph]:
         elif kind == "L" and len(fields) >= 4 and {fields[1], fields[3]} <= {"+", "-"}:
             ends = graph.vertex(fields[0], line), graph.vertex(fields[2], line)
             aligned = _ALIGNED.findall("".join(fields[4:5]))
-            if aligned:
-                graph.weigh(*ends, sum(map(int, aligned)))
-            elif least or content.options.sweep:
+            if not aligned and (least or content.options.sweep):
                 raise Unreadable("this link does not say how long its overlap is", line)
+            if content.options.sweep:
+                graph.weigh(*ends, sum(map(int, aligned)))
             if sum(map(int, aligned)) >= (least or 0):
                 graph.join(*ends)
         elif kind == "E":

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from arcstream.readers.graph import FileGraph, natural
 from arcstream.readers.options import Unreadable
-from arcstream.readers.tables.cells import is_number, is_numbering, is_value, is_yes_or_no
-from arcstream.readers.tables.heading import Claim, Fit, Page, skip_title
-from arcstream.readers.tables.table import Row, Table
+from arcstream.readers.tables.cells import is_number, is_numbering, is_truth, is_value, is_yes_or_no
+from arcstream.readers.tables.page import MOST_TITLE_ROWS, Claim, Fit, Page, skip_title
+from arcstream.readers.tables.table import Table
 from arcstream.readers.tables.weights import Weights
 from arcstream.words import count
 
@@ -20,26 +20,26 @@ _Features = dict[int, list[int | str]]
 
 
 class _Grid(NamedTuple):
-    title: list[Row]
-    header: Row | None
-    body: Table
-    has_labels: bool
+    page: Page
+    label: int | None
+    """The column of the objects' names."""
+    features: list[int]
 
 
 def claim(page: Page) -> Claim | None:
-    if page.table.width < 3 or page.table.edge_data:
+    # The last row is enough to show that a long list of names is not this.
+    if page.table.width < 3 or page.table.edge_data or not any(map(is_value, page.table.rows[-1].cells[1:] or [""])):
         return None
-    _, header, body, has_labels = _grid(page)
-    if len(body.rows) < 2 or not all(map(is_value, body.rows[0].cells[1:])):
+    headed, label, features = _grid(page)
+    header, body = headed.header, headed.body
+    names = [] if label is None else body.column(label)
+    if len(body.rows) < 2 or len(features) < max(2, body.width / 2) or len(set(names)) < len(names):
         return None
-    values = set(chain.from_iterable(row.cells[has_labels:] for row in body.rows))
-    if not values or not all(map(is_value, values)) or (has_labels and len(set(body.column(0))) < len(body.rows)):
-        return None
-    is_binary = all(map(is_yes_or_no, values))
-    if not is_binary and body.width < 4:
+    is_binary = all(all(map(is_yes_or_no, set(body.column(at)))) for at in features)
+    if not is_binary and len(features) < 3:
         return None
     # In an edge list the second column would name the same vertices as the first.
-    is_chain = has_labels and len(set(body.column(0)).intersection(body.column(1)) - {"0", "1"}) * 2 >= len(body.rows)
+    is_chain = len(set(names).intersection(body.column(1)) - {"0", "1"}) * 2 >= len(body.rows)
     # R and pandas number the rows and the three columns of a weighted edge list.
     is_numbered = header is not None and body.width == 4 and is_numbering(header.cells[-3:])
     is_edge_list = is_chain or page.known or (is_numbered and not any(map(str.__eq__, body.column(1), body.column(2))))
@@ -59,7 +59,8 @@ def read(page: Page) -> list[FileGraph]:
     holders: dict[int | str, list[int]] = {}
     for one, own in features.items():
         for other, shared in Counter(chain.from_iterable(holders.get(feature, ()) for feature in own)).items():
-            graph.weigh(one, other, shared)
+            if page.options.sweep:
+                graph.weigh(one, other, shared)
             if shared >= least:
                 graph.join(one, other)
         for feature in own:
@@ -69,44 +70,63 @@ def read(page: Page) -> list[FileGraph]:
 
 
 def _grid(page: Page) -> _Grid:
-    """The header is the last row with words, or with other numbers than the zeros and ones below it."""
-    table, rows = page.table, page.table.rows
-    at = rows.index(page.header) if page.header in rows else None
-    if at is None and page.options.header is not False:
-        at = next((at for at, row in enumerate(rows[:20]) if len(row.cells) >= max(2, table.width - 1)), 0)
-        top = rows[at].cells
-        is_numbered = len(top) > 3 and is_numbering(top[1:])
-        stands_out = not all(map(is_yes_or_no, top[1:])) and all(
-            is_yes_or_no(cell) for row in rows[at + 1 :] for cell in row.cells[1:]
-        )
-        if top[0] and all(map(is_value, top[1:])) and not (is_numbered or stands_out or page.options.header):
-            at = None
-    header, body = None if at is None else rows[at], table.with_rows(rows[0 if at is None else at + 1 :])
+    """A column of words holds no feature. The first column has the names if it can, or else the first such."""
+    page = _headed(page)
+    header, body = page.header, page.body
     heads = body.column(0)
-    if header and (not header.cells[0] or len(header.cells) < body.width):
-        has_labels = True
-    else:
-        are_distinct = len(set(heads)) == len(heads) > 2
-        has_labels = not all(map(is_value, heads)) or (
-            are_distinct and all(heads) and not all(map(is_yes_or_no, heads))
+    worded = [at for at in range(1, body.width) if _has_only_words(body, at)]
+    has_no_corner = header is not None and (not header.cells[0] or len(header.cells) < body.width)
+    are_ids = len(set(heads)) == len(heads) > 2 and all(heads) and not all(map(is_yes_or_no, heads))
+    label = 0 if has_no_corner or are_ids or not all(map(is_value, heads)) else next(iter(worded), None)
+    return _Grid(page, label, [at for at in range(body.width) if at != label and at not in worded])
+
+
+def _has_only_words(body: Table, at: int) -> bool:
+    filled = (cells[at] for _, cells in body.rows if at < len(cells) and cells[at])
+    first = next(filled, None)
+    return first is not None and not is_value(first) and not any(is_number(cell) or is_truth(cell) for cell in filled)
+
+
+def _headed(page: Page) -> Page:
+    """The features' names may be numbers. They then count up, or stand out from the zeros and ones below."""
+    table, rows = page.table, page.table.rows
+    if page.header or page.options.header is False:
+        return page
+    at = next((at for at, row in enumerate(rows[:MOST_TITLE_ROWS]) if len(row.cells) >= max(2, table.width - 1)), 0)
+    corner, *top = rows[at].cells
+    body = table.with_rows(rows[at + 1 :])
+    if corner and all(is_value(cell) or _has_only_words(body, column) for column, cell in enumerate(top, 1)):
+        stands_out = not all(is_yes_or_no(cell) for cell in top if is_value(cell)) and all(
+            is_yes_or_no(cell) for row in body.rows for cell in row.cells[1:]
         )
-    return _Grid(rows[: at or 0], header, body, has_labels)
+        if not (stands_out or page.options.header or (len(top) > 2 and is_numbering(top))):
+            return replace(page, doubt=None)
+    return replace(page, title=rows[:at], header=rows[at], body=body, doubt=None)
 
 
 def _from_grid(page: Page) -> tuple[FileGraph, _Features]:
-    title, _, body, has_labels = _grid(page)
-    graph = FileGraph("rows")
-    graph.notes += skip_title(title, body)
-    if has_labels and all(map(is_number, body.column(0))):
+    page, label, columns = _grid(page)
+    body, graph = page.body, FileGraph("rows")
+    if not columns:
+        raise Unreadable("no column holds numbers or marks; for objects and features in pairs, pass --columns A,B")
+    graph.notes += skip_title(page.title, body)
+    names = [*map(str, range(len(body.rows)))] if label is None else body.column(label)
+    if label is not None and all(map(is_number, names)):
         graph.notes.append("Took the first column for the objects' names.")
-    cells = (cell for row in body.rows for cell in row.cells[has_labels:])
-    weights = Weights(cells, body.delimiter, page.options)
+    if words := [at for at in range(body.width) if at != label and at not in columns]:
+        graph.notes.append(f"Left out what holds only words: the column{'s' * (len(words) > 1)} {page.cite(*words)}.")
+    held = [
+        [(at, cells[at]) for at in columns if at < len(cells) and cells[at] not in ("", "0")] for _, cells in body.rows
+    ]
+    weights = Weights((cell for own in held for _, cell in own), body.delimiter, page.options)
     features: _Features = {}
-    for number, row in enumerate(body.rows):
-        if graph.vertex(row.cells[0] if has_labels else str(number), row.line) != number:
+    for number, (row, name, own) in enumerate(zip(body.rows, names, held, strict=True)):
+        if graph.vertex(name, row.line) != number:
             raise Unreadable(f"{body.text(row)} is the second row with its name", row.line)
-        values = enumerate(row.cells[has_labels:])
-        features[number] = [at for at, cell in values if cell and weights.value(cell, row.line)]
+        features[number] = [at for at, cell in own if weights.value(cell, row.line)]
+    uses = Counter(chain.from_iterable(features.values()))
+    if len(names) > 2 and (everywhere := [at for at in columns if uses[at] == len(names)]):
+        graph.notes.append(f"Every row has the feature in {page.cite(*everywhere)}, so every two rows share it.")
     return graph, features
 
 

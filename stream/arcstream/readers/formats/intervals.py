@@ -15,7 +15,7 @@ from arcstream.readers.graph import FileGraph, is_natural
 from arcstream.readers.options import Unreadable
 from arcstream.readers.tables import headers, times
 from arcstream.readers.tables.cells import MISSING, is_number, rough
-from arcstream.readers.tables.heading import Claim, Fit, Page
+from arcstream.readers.tables.page import Claim, Fit, Page
 from arcstream.readers.tables.times import CLOCK, DATE, DAY, MONTH, WEEKDAY, Point, are_times
 from arcstream.words import count, listing
 
@@ -114,7 +114,7 @@ def _headed(page: Page, start: list[int], end: list[int], group: int | None, ins
     elif are_times(cells, [WEEKDAY, MONTH]):
         fit = Fit.WHOLE if name is None else Fit.SHOWN
     elif 2 * sum(map(is_number, cells)) > len(cells):
-        fit = _fit_of_numbers(page, cells, name, is_plain, group)
+        fit = _fit_of_numbers(page, name, is_plain, group)
     else:
         fit = Fit.DOUBTFUL if is_plain and 2 * sum(cell[0].isdigit() for cell in cells) > len(cells) else Fit.FAINT
     if not body.rows:
@@ -122,18 +122,16 @@ def _headed(page: Page, start: list[int], end: list[int], group: int | None, ins
     return _Layout(fit, start, end, name, group) if insist or fit > Fit.FAINT else None
 
 
-def _fit_of_numbers(page: Page, cells: list[str], name: int | None, is_plain: bool, group: int | None) -> Fit:
+def _fit_of_numbers(page: Page, name: int | None, is_plain: bool, group: int | None) -> Fit:
     """Numbers under "from" and "to", or "start" and "end", are positions, or the numbers of an edge's two vertices."""
-    numbers = {rough(cell) or 0 for cell in cells}
-    are_like_ids = all(map(float.is_integer, map(float, numbers))) and max(numbers) - min(numbers) < 2 * len(numbers)
-    is_named = name is not None and not headers.is_bookkeeping(page.heading(name))
-    if group is not None or (is_plain and (is_named or (name is not None and not are_like_ids))):
+    if group is not None:
         return Fit.SHOWN
+    if name is None:
+        return Fit.WHOLE if is_plain and not (page.known and page.known.weight is not None) else Fit.FAINT
     if is_plain:
-        has_weights = page.known is not None and page.known.weight is not None
-        return Fit.FAINT if name is None and (are_like_ids or has_weights) else Fit.WHOLE
-    is_unique = name is not None and len(set(page.body.column(name))) == len(page.body.rows)
-    return Fit.WHOLE if is_named and is_unique and name == 0 else Fit.FAINT
+        return Fit.WHOLE if "edge" in page.heading(name).lower() else Fit.SHOWN
+    is_unique = len(set(page.body.column(name))) == len(page.body.rows)
+    return Fit.WHOLE if name == 0 and is_unique and not headers.is_bookkeeping(page.heading(name)) else Fit.FAINT
 
 
 def _name_column(page: Page, spare: list[int]) -> int | None:
@@ -173,8 +171,8 @@ def _by_values(page: Page, insist: bool) -> _Layout | None:
     if body.width == 2:
         return _Layout(Fit.FAINT, [0], [1], None) if insist else None
     names = body.column(0)
-    is_listed = body.width == 3 and len(set(names)) == len(names) > 1 and set(names).isdisjoint(body.column(1))
-    is_likely = is_listed and all(map(is_number, body.column(1) + body.column(2))) and not any(map(is_number, names))
+    are_names = len(set(names)) == len(names) > 1 and names[0] != "[1,]" and not any(map(is_number, names))
+    is_likely = body.width == 3 and are_names and all(map(is_number, body.column(1) + body.column(2)))
     if is_likely and not all(rough(cell) in (0, 1) for cell in body.column(2)) and not page.options.has_threshold:
         return _Layout(Fit.DOUBTFUL, [1], [2], 0)
     return _Layout(Fit.FAINT, [1], [2], 0) if insist and body.width == 3 else None

@@ -21,7 +21,7 @@ _IDS = ("id", "key", "name", "v", "label")
 
 
 def claim(content: Content) -> bool:
-    text = content.opening
+    text = json_text.opening(content)
     parts = _PARTS.search(text)
     if parts and text.startswith(("{", "[")):
         # A node may have an attribute "op", and an update's "meta" may have "nodes".

@@ -3,7 +3,7 @@
 from arcstream.readers.graph import FileGraph
 from arcstream.readers.options import SPACES, ReadOptions, Unreadable
 from arcstream.readers.tables.cells import MISSING, rough
-from arcstream.readers.tables.heading import Claim, Fit, Page, skip_title
+from arcstream.readers.tables.page import Claim, Fit, Page, skip_title
 from arcstream.readers.tables.squares import Square, find_square, labelled
 from arcstream.readers.tables.table import COLON, Table
 from arcstream.readers.tables.weights import Weights
@@ -46,28 +46,22 @@ def _read(square: Square, table: Table, options: ReadOptions) -> FileGraph:
     if options.max_weight is not None or options.sweep or (options.min_weight or 1) < 0:
         _clear_padding(grid)
     weights = Weights((cell for cells in grid for cell in cells), table.delimiter, options)
-    answers: list[list[bool | None]] = []
-    for one, (line, cells) in enumerate(zip(lines, grid, strict=True)):
-        answers.append(
-            [
-                None
-                if not cell or one == other or (cell in MISSING and rough(grid[other][one]) is not None)
-                else weights.link(graph, one, other, cell, line)
-                for other, cell in enumerate(cells)
-            ]
-        )
-    one_sided = sum(answers[other][one] is False for one, row in enumerate(answers) for other in _where(row))
+    nothing = ("",) if options.has_threshold else ("", "0")
+    arcs = {
+        (one, other)
+        for one, (line, cells) in enumerate(zip(lines, grid, strict=True))
+        for other, cell in enumerate(cells)
+        if cell not in nothing and one != other and not (cell in MISSING and rough(grid[other][one]) is not None)
+        if weights.link(graph, one, other, cell, line) and cell != grid[other][one]
+    }
+    one_sided = sum((other, one) not in arcs and rough(grid[other][one]) is not None for one, other in arcs)
     if one_sided:
         graph.notes.append(
             f"The matrix is not symmetric: {count(one_sided, 'pair')} had an edge one way only, and were joined."
         )
     graph.notes += weights.notes()
-    graph.shows_distances = square.is_for_distances or _are_distances(grid)
+    graph.shows_distances = bool(options.sweep) and (square.is_for_distances or _are_distances(grid))
     return graph
-
-
-def _where(answers: list[bool | None]) -> list[int]:
-    return [at for at, answer in enumerate(answers) if answer]
 
 
 def _arranged(square: Square, graph: FileGraph, delimiter: str) -> tuple[list[int], list[list[str]]]:

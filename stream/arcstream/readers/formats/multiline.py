@@ -2,7 +2,7 @@
 
 from arcstream.readers.graph import FileGraph, is_natural
 from arcstream.readers.options import Unreadable
-from arcstream.readers.tables.heading import Claim, Fit, Page
+from arcstream.readers.tables.page import Claim, Fit, Page
 from arcstream.readers.tables.table import Row, Table
 from arcstream.readers.tables.weights import Weights
 

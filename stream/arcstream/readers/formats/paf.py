@@ -78,7 +78,8 @@ def read(content: Content) -> list[FileGraph]:
         elif target.lies_inside(query):
             graph.set_aside.add(other)
         else:
-            graph.weigh(one, other, overlap)
+            if content.options.sweep:
+                graph.weigh(one, other, overlap)
             if overlap >= min_overlap:
                 graph.join(one, other)
                 internal += one != other and query.parts_from(target)

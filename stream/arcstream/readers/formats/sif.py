@@ -3,9 +3,9 @@
 import re
 
 from arcstream.readers.graph import FileGraph
-from arcstream.readers.options import Unreadable
+from arcstream.readers.options import SPACES, Unreadable
 from arcstream.readers.tables.cells import is_number
-from arcstream.readers.tables.heading import Claim, Fit, Page
+from arcstream.readers.tables.page import Claim, Fit, Page
 from arcstream.words import listing, quoted
 
 _RELATION = re.compile(r"p[pdrm]|rc|cr|gl|mp|interacts([ _-]with)?|<?(--?|==?)>|--?|<-|\u2192|\u2194")
@@ -23,7 +23,8 @@ def claim(page: Page) -> Claim | None:
     targets = {cell for row in table.rows for cell in row.cells[2:]}
     # In `a -> b 0.5` the last is a weight, and in `a -> b, c` or `a -> b -> c` not all is names.
     are_names = all(map(is_number, table.column(0))) or not any(map(is_number, targets))
-    if not are_names or not relations.isdisjoint(targets) or any(name[-1:] in (",", ";", "]") for name in targets):
+    has_marks = table.delimiter == SPACES and any(re.search(r"[,;\]]", name) for name in targets)
+    if not are_names or has_marks or not relations.isdisjoint(targets):
         return None
     if all(map(_RELATION.fullmatch, relations)):
         return Claim(Fit.SHOWN, reading)

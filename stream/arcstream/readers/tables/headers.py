@@ -24,7 +24,8 @@ _END = re.compile(
     rf"(chrom|shift|tx|seq)?{_WHEN}(end(s|ed)?|stop|finish(ed)?|to|until|close[sd]?|(check|clock|time)out){_WHEN}"
 )
 _GROUP = re.compile(r"chr|chrom|chromosome|seqnames?|seqid|contig|scaffold")
-_BOOKKEEPING = re.compile(r"(edge)?(id|key|index|no|nr|number|row)?|directed|type|unnamed\d+")
+_GRAPH = re.compile(r"graph(id|name|no|nr|number)?")
+_BOOKKEEPING = re.compile(r"(edge)?(id|key|index|no|nr|number|row)?|directed|type|graph(id)?|unnamed\d+")
 _LONGEST_NAME = 40
 
 
@@ -69,6 +70,15 @@ def weight_column(cells: Sequence[str]) -> int | None:
 def group_column(cells: Sequence[str]) -> int | None:
     """The column that says on which of several lines an interval lies."""
     return _find(_GROUP, [*map(plain, cells)])
+
+
+def graph_column(cells: Sequence[str]) -> int | None:
+    """The column that says to which of several graphs an edge belongs."""
+    return _find(_GRAPH, [*map(plain, cells)])
+
+
+def is_vertex(cell: str) -> bool:
+    return bool(_HEAD.fullmatch(plain(cell)))
 
 
 def holds_neighbours(cell: str) -> bool:

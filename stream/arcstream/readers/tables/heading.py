@@ -1,111 +1,23 @@
-"""Where a table's title and header end, and how a format says that the table is its own.
+"""Where a table's title and header end.
 
 Every guess here rests on evidence in the rows. Where two readings remain, the message names the option that settles it.
 """
 
 import re
 from collections import Counter
-from dataclasses import dataclass
-from enum import IntEnum
-from functools import cached_property
 from itertools import chain, pairwise
-from typing import NamedTuple
 
-from arcstream.readers.graph import FileGraph, is_natural
+from arcstream.readers.graph import is_natural
 from arcstream.readers.options import ReadOptions, Unreadable
 from arcstream.readers.tables import headers
 from arcstream.readers.tables.cells import is_number, is_numbering, is_truth
+from arcstream.readers.tables.page import MOST_TITLE_ROWS, Page, column_of
 from arcstream.readers.tables.table import Row, Table
 from arcstream.readers.tables.times import are_times
-from arcstream.words import count, listing, quoted
-
-MOST_TITLE_ROWS = 20
 
 _WORDS = re.compile(r"[^\W\d]{3}|[^\W\d\x00-\u2fff]{2}")
 _USUAL_LETTERS = {("u", "v"), ("i", "j"), ("x", "y")}
 _LETTER_PAIRS = {*_USUAL_LETTERS, ("a", "b"), ("p1", "p2"), ("c1", "c2")}
-
-
-class Fit(IntEnum):
-    FAINT = 1
-    """Worth a mention in a refusal."""
-    DOUBTFUL = 2
-    """Never taken unasked, but it stands in the way of a format that is no more than WHOLE."""
-    WHOLE = 3
-    """The format accounts for every cell."""
-    SHOWN = 4
-    """As WHOLE, and the file shows it: by its header, its labels, or a structure that chance would not give."""
-
-
-class Claim(NamedTuple):
-    fit: Fit
-    reading: str
-    """What the file would be, and in brackets the option that says so."""
-    row: Row | None = None
-    """One that raises the doubt."""
-
-
-@dataclass(frozen=True)
-class Page:
-    """A table as its formats are shown it. A format with a heading of its own reads `table`, and others `body`."""
-
-    table: Table
-    options: ReadOptions
-    suffix: str
-    title: list[Row]
-    header: Row | None
-    body: Table
-    doubt: Unreadable | None = None
-    """Set if the first row of `body` may not be data."""
-
-    @cached_property
-    def known(self) -> headers.Columns | None:
-        return headers.columns(self.header.cells) if self.header else None
-
-    def heading(self, at: int) -> str:
-        return self.header.cells[at] if self.header and at < len(self.header.cells) else ""
-
-    def cite(self, *columns: int) -> str:
-        """Columns as a sentence names them."""
-        return listing([quoted(self.heading(at)) if self.heading(at) else self.body.place(at) for at in columns])
-
-    def cite_unused(self, *used: int | None) -> str:
-        """The end of a sentence on the columns that were used. An index without a heading needs no mention."""
-        unused = [at for at in range(self.body.width) if at not in used and (at or self.heading(0) or not self.header)]
-        return f", leaving out the column{'s' * (len(unused) > 1)} {self.cite(*unused)}" if unused else ""
-
-    def as_option(self, *columns: int) -> str:
-        """Columns as --columns takes them, in a form that needs no quotes in a shell."""
-        names = [self.heading(at) for at in columns]
-        if all(re.fullmatch(r"[A-Za-z][\w.]{0,30}", name) for name in names) and len(set(names)) == len(names):
-            return f"--columns {','.join(names)}"
-        return f"--columns {','.join(str(self.body.place(at)) for at in columns)}"
-
-    def chosen(self) -> list[int]:
-        """The columns that --columns names."""
-        places = {str(self.body.place(at)): at for at in range(self.body.width)}
-        found = [
-            places.get(name) if is_natural(name) else _at(name, self.header) for name in self.options.columns or ()
-        ]
-        for name, at in zip(self.options.columns or (), found, strict=True):
-            if at is None:
-                there = f"; there are {listing([*map(quoted, self.header.cells)])}" if self.header else ""
-                raise Unreadable(f"--columns names {quoted(name)}, but no column that holds anything is that{there}")
-        if len(set(found)) < len(found):
-            raise Unreadable("--columns names one column twice")
-        return [at for at in found if at is not None]
-
-    def begin(self) -> FileGraph:
-        """An empty graph for the rows of `body`, with notes on what stood above them."""
-        if self.doubt:
-            raise self.doubt
-        graph = FileGraph()
-        graph.notes += skip_title(self.title, self.body)
-        if header := self.header:
-            is_plain = self.known and all(len(cell) > 1 and cell.isalpha() for cell in header.cells[:2])
-            if not (is_plain or headers.span(header.cells) or self.options.columns):
-                graph.notes.append(f"Took line {header.line} for a header: {self.table.text(header)}.")
-        return graph
 
 
 def page_of(table: Table, options: ReadOptions, suffix: str) -> Page:
@@ -124,23 +36,6 @@ def page_of(table: Table, options: ReadOptions, suffix: str) -> Page:
     return Page(table, options, suffix, rows[:at], headed.rows[0], headed.with_rows(headed.rows[1:]))
 
 
-def skip_title(title: list[Row], body: Table) -> list[str]:
-    """The note for the rows above a header, which must not be data."""
-    if not title:
-        return []
-    names = set(chain.from_iterable(row.cells for row in body.rows)) - {""}
-    for row in title:
-        if row.cells[0] in names:
-            raise Unreadable(f"{body.text(row)} looks like data, but it stands above the header", row.line)
-    return [f"Skipped {count(len(title), 'row')} above the header, from {body.text(title[0])}."]
-
-
-def _at(name: str, header: Row | None) -> int | None:
-    cells = header.cells if header else ()
-    folded = [cell.casefold() for cell in cells]
-    return cells.index(name) if name in cells else folded.index(name.casefold()) if name.casefold() in folded else None
-
-
 def _aligned(header: Row, body: Table) -> Row:
     """R's write.table puts nothing above the row names, not even an empty cell."""
     if not body.rows or any(len(row.cells) != len(header.cells) + 1 for row in body.rows):
@@ -149,7 +44,7 @@ def _aligned(header: Row, body: Table) -> Row:
     # Between numbers, the cell too many may instead be a weight without a heading, or with a decimal comma.
     is_headed_in_full = body.delimiter != "," and is_numbering(heads) and headers.is_weight(header.cells[-1])
     is_set_off = body.quotes_heads or is_headed_in_full or not any(map(is_number, second))
-    are_row_numbers = all(map(is_natural, heads)) and is_set_off
+    are_row_numbers = (all(map(is_natural, heads)) and is_set_off) or heads[0] == "[1,]"
     return Row(header.line, ("", *header.cells)) if are_row_numbers and len(set(heads)) == len(heads) else header
 
 
@@ -157,7 +52,7 @@ def _chosen_header(table: Table, uses: Counter[str], options: ReadOptions) -> in
     """The row that has the names in --columns."""
     names = [name for name in options.columns or () if not is_natural(name)]
     rows = table.rows[:MOST_TITLE_ROWS] if names else []
-    return next((at for at, row in enumerate(rows) if all(_at(name, row) is not None for name in names)), None)
+    return next((at for at, row in enumerate(rows) if all(column_of(name, row) is not None for name in names)), None)
 
 
 def _named_header(table: Table, uses: Counter[str], options: ReadOptions) -> int | None:

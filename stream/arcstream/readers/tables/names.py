@@ -13,7 +13,7 @@ from arcstream.words import listing, quoted
 
 _SAMPLE_ROWS = 200
 _SYNTAX = re.compile(r"[(\[{][^)\]}]*$|[^(\[{]*[)\]}][,;]?$|.*(--|->|<-)|- |[-=:]$|[\u2500-\u257f]")
-_WHOLE_FLOAT = re.compile(r"\d+\.0")
+_WHOLE_FLOAT = re.compile(r"\d+[.,]0")
 
 
 def foreign_row(table: Table) -> Row | None:
@@ -23,11 +23,14 @@ def foreign_row(table: Table) -> Row | None:
     return foreign[0] if 2 * len(foreign) > len(sample) else None
 
 
-def without_floats(column: list[str], other: Sequence[str]) -> list[str]:
+def without_floats(ones: list[str], others: list[str]) -> tuple[list[str], list[str]]:
     """pandas turns a column of whole numbers into 1.0, 2.0 and so on when one of its cells is empty."""
-    if all(map(_WHOLE_FLOAT.fullmatch, filter(None, column))) and all(map(is_natural, filter(None, other))):
-        return [cell.removesuffix(".0") for cell in column]
-    return column
+    samples = ([name for name in column[:_SAMPLE_ROWS] if name] for column in (ones, others))
+    has_floats = any(2 * sum(map(bool, map(_WHOLE_FLOAT.fullmatch, names))) > len(names) for names in samples)
+    if not (has_floats and any(map(is_natural, ones + others))):
+        return ones, others
+    ones, others = ([name[:-2] if _WHOLE_FLOAT.fullmatch(name) else name for name in names] for names in (ones, others))
+    return ones, others
 
 
 def missing_names(rows: Sequence[Row], options: ReadOptions) -> frozenset[str]:

@@ -7,8 +7,8 @@ from arcstream.readers.graph import FileGraph
 from arcstream.readers.options import SPACES, Unreadable
 from arcstream.readers.tables import headers
 from arcstream.readers.tables.cells import MISSING
-from arcstream.readers.tables.heading import Page
 from arcstream.readers.tables.names import look_alikes, missing_names, without_floats
+from arcstream.readers.tables.page import Page
 from arcstream.readers.tables.table import Row
 from arcstream.readers.tables.weights import Weights
 from arcstream.words import count, quoted
@@ -73,7 +73,7 @@ def _names(page: Page, ends: Ends) -> tuple[list[str], list[str]]:
         missing = missing_names(rows, page.options)
         ones, others = (["" if name in missing else name for name in names] for names in (ones, others))
     _refuse_second_header(page, ones, others)
-    return without_floats(ones, others), without_floats(others, ones)
+    return without_floats(ones, others)
 
 
 def _refuse_second_header(page: Page, ones: list[str], others: list[str]) -> None:
@@ -98,6 +98,8 @@ def _account_for_unweighed(page: Page, graph: FileGraph, rows: list[Row]) -> Non
 
 
 def _how(page: Page, ends: Ends) -> str:
+    if page.body.width < 2:
+        return "one name to a row"
     how = f"ends from the columns {page.cite(ends.one, ends.other)}"
     if ends.weight is not None:
         how += f", weights from {'' if page.heading(ends.weight) else 'column '}{page.cite(ends.weight)}"

@@ -17,7 +17,7 @@ _COLUMNS = re.compile(r'\{\s*"(source|from)"\s*:\s*[\[{]')
 
 
 def claim(content: Content) -> bool:
-    text = content.opening
+    text = json_text.opening(content)
     if not text.startswith(("[", "{")) or json_text.has_update(text):
         return False
     if _ROWS.match(text) or _SPLIT.match(text):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from arcstream.readers.graph import is_natural
 from arcstream.readers.options import SPACES
 from arcstream.readers.tables.cells import MISSING, is_number, is_numbering, is_value, is_yes_or_no, rough
-from arcstream.readers.tables.heading import MOST_TITLE_ROWS, Fit
+from arcstream.readers.tables.page import MOST_TITLE_ROWS, Fit
 from arcstream.readers.tables.table import Row, Table
 
 Grid = Sequence[Sequence[str]]
@@ -67,6 +67,8 @@ def _candidates(table: Table) -> Iterator[Square | None]:
 def _unlabelled(rows: list[Row]) -> Square | None:
     grid = [row.cells for row in rows]
     size = len(grid)
+    if size > 2 and all(len(cells) == 1 and len(cells[0]) == size and not cells[0].strip("01") for cells in grid):
+        grid = [tuple(cells[0]) for cells in grid]  # Nothing stands between the digits.
     if not grid[0][0] or _are_labels([cells[0] for cells in grid], [cells[1:] for cells in grid]):
         return None
     if size > _SMALL and all(len(cells) == at for at, cells in enumerate(grid, 1)) and _are_values(grid):
@@ -163,15 +165,23 @@ def _labelled_above(title: list[Row], header: Row, body: list[Row]) -> Square | 
 
 
 def _staggered(title: list[Row], header: Row, body: list[Row]) -> Square | None:
-    """A lower triangle as R prints a `dist`: no row for the first vertex, and no column for the last."""
-    names = header.cells[not header.cells[0] :]
-    if len(names) != len(body) or any(len(row.cells) != at for at, row in enumerate(body, 2)):
+    """A triangle without the row and the column that would be empty, as R prints a `dist` and as journals do."""
+    heads, grid = tuple(row.cells[0] for row in body), [row.cells[1:] for row in body]
+    size, widths = len(body), [*map(len, grid)]
+    if size < 2 or len(header.cells) - size not in (0, 1):
         return None
-    heads = tuple(row.cells[0] for row in body)
-    if len(body) < 2 or names[1:] != heads[:-1] or names[0] in heads or not _are_values([r.cells[1:] for r in body]):
+    above, line = header.cells[-size:], header.line
+    if widths == [*range(1, size + 1)] and above[1:] == heads[:-1] and above[0] not in heads:
+        names, rows = (above[0], *heads), [Row(line, above[:1]), *body]
+    elif widths == [*range(size)] and size > _SMALL and is_numbering(header.cells[1:]) and not is_numbering(heads):
+        names, rows = heads, body
+    elif above[:-1] == heads[1:] and above[-1] not in heads and not any(any(c[:at]) for at, c in enumerate(grid)):
+        names = (*heads, above[-1])
+        rows = [*(Row(row.line, (row.cells[0], "", *row.cells[1:])) for row in body), Row(line, above[-1:])]
+    else:
         return None
-    rows = [Row(header.line, names[:1]), *body]
-    return Square(Fit.SHOWN, "a lower triangle", title, Row(header.line, (names[0], *heads)), rows, True)
+    is_from_r = len(header.cells) == size and names != heads
+    return Square(Fit.SHOWN, "one triangle", title, Row(line, names), rows, is_from_r) if _are_values(grid) else None
 
 
 def _labelled_alike(title: list[Row], header: Row, body: list[Row]) -> Square | None:
@@ -213,8 +223,8 @@ def _labelled_apart(title: list[Row], header: Row, body: list[Row]) -> Square | 
     elif size == 2 and (fit < Fit.SHOWN or (header.cells[0] and has_corner)):
         fit = Fit.FAINT
     names, side = (above, "columns") if is_numbering(aside) and not is_numbering(above) else (aside, "rows")
-    if names == aside and is_numbering(aside):
-        names = tuple(re.sub(r"\D", "", name) for name in aside)
+    if is_numbering(names):
+        names = tuple(name.strip("[,]") for name in names)
     rows = [Row(row.line, (name, *cells)) for row, name, cells in zip(body, names, grid, strict=True)]
     return Square(fit, f"the labels of the {side} for both sides", title, Row(header.line, names), rows)
 

@@ -22,6 +22,8 @@ _SAMPLE_LINES = 200
 _SAMPLE_CHARS = 10_000
 _SURE_COMMENT = re.compile(r"#(?!\w)|(%+|//)(\s|$)")
 _RULE = re.compile(r"[-=+|:,;\s]+")
+_NUMBERS = re.compile(r"[\d\s:]+")
+_INVARIANT = re.compile(r"[A-Z][-\w ()/']{3,60}: (Yes|No|undefined|infinity|Computation.*|-?\d[-+.\dEe]*)\s*")
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 # A name in quotes, a tuple such as networkx has for the nodes of a grid, or R's [1,] and [,1].
 _ONE_NAME = re.compile(r'"[^"]*"|(?<!\S)\([^()]*\)(?!\S)|\[\d*,\d*\]')
@@ -131,15 +133,25 @@ def _without_remarks(lines: Lines, options: ReadOptions, comments: dict[int, str
     if len(first_two) == 2 and first_two[0][1].startswith("#") and _NETWORKX_STAMP.match(first_two[1][1]):
         comments.update(first_two)
         first_two.clear()
+    above, is_below_gap = "", False
     for line, text in chain(first_two, lines):
-        if _is_comment(text, options):
+        if not text or text.isspace():
+            is_below_gap = True
+            yield line, text
+        elif _is_comment(text, options) or (is_below_gap and _NUMBERS.fullmatch(above) and is_invariant(text)):
             comments[line] = text
         elif "}" in text and (data := _NETWORKX_DATA.search(text)) and text.rstrip().endswith("}"):
             weight = _NETWORKX_WEIGHT.search(text, data.start())
             edge_data[line] = weight[1] if weight else ""
             yield line, text[: data.start()]
         else:
+            above, is_below_gap = text, False
             yield line, text
+
+
+def is_invariant(text: str) -> bool:
+    """Whether it is a line such as `Bipartite: Yes` or `Girth: 6`, which the House of Graphs puts below a graph."""
+    return bool(_INVARIANT.fullmatch(text))
 
 
 def _is_comment(text: str, options: ReadOptions) -> bool:

@@ -7,13 +7,13 @@ from collections.abc import Iterable, Sequence
 from arcstream.readers.options import ReadOptions, Unreadable
 from arcstream.readers.tables import headers
 from arcstream.readers.tables.cells import is_number, is_value, rough
+from arcstream.readers.tables.page import MOST_TITLE_ROWS
 from arcstream.readers.tables.table import Row, Table, row_of
 
 _TOTAL = re.compile(
     r"(grand|row|col|column|sub)?(totals?|totale|totaal|sums?|summe|somme|suma|gesamt(ergebnis|summe)?)(général)?"
     r"|all|mean|average|degree|итого|合计|合計"
 )
-_MOST_TITLE_ROWS = 20
 _FEWEST_SUMS = 3
 
 
@@ -35,11 +35,8 @@ def without_totals(table: Table, options: ReadOptions, notes: list[str]) -> Tabl
         notes.append(f"Left out the totals on line {last.line:,}.")
     if top is not None:
         notes.append("Left out the last column, of totals.")
-        rows = [
-            row_of(line, cells[:-1] if line == top.line else cells[: table.width - 1]) if line >= top.line else row
-            for row in rows
-            for line, cells in [row]
-        ]
+        widths = (len(cells) - (line == top.line) if line <= top.line else table.width - 1 for line, cells in rows)
+        rows = [row_of(line, cells[:width]) for (line, cells), width in zip(rows, widths, strict=True)]
     return table.with_rows([row for row in rows if row.cells])
 
 
@@ -56,7 +53,7 @@ def _is_total_row(last: Row, above: list[Row]) -> bool:
 
 def _above_total_column(table: Table) -> Row | None:
     """The header, if its last column holds totals. A column of an edge list may well be called "total"."""
-    for at, top in enumerate(table.rows[:_MOST_TITLE_ROWS]):
+    for at, top in enumerate(table.rows[:MOST_TITLE_ROWS]):
         if len(top.cells) >= max(table.width - 1, _FEWEST_SUMS + 1):
             body = [row.cells for row in table.rows[at + 1 :]]
             if not body or headers.columns(top.cells) or is_number(top.cells[-1]):

@@ -35,11 +35,12 @@ class Weights:
         return value
 
     def link(self, graph: FileGraph, one: int, other: int, cell: str, line: int) -> bool:
-        """Record the pair's weight, and join it if that makes an edge."""
+        """Join the pair if its weight makes an edge, and keep the weight for a sweep."""
         value = self.value(cell, line)
         if value is None:
             return False
-        graph.weigh(one, other, value)
+        if self._options.sweep:
+            graph.weigh(one, other, value)
         if is_edge := self._least <= value <= self._most if self._has_threshold else value != 0:
             graph.join(one, other)
             self._zeros += value == 0 and one != other
