@@ -5,11 +5,13 @@ from collections.abc import Iterator
 
 from arcstream.cli.options import add_store, graph_name, natural, store_from
 from arcstream.cli.output import write_json_lines
-from arcstream.core.store import Store
+from arcstream.core.base import after, start_from_base
+from arcstream.core.history import as_unreadable, updates_as_read
+from arcstream.core.rebuild import base_entries
+from arcstream.core.store import Store, home_of, partitioner_of
 from arcstream.errors import InputError
 from arcstream_schemas.codec import DecodeError, encode, to_json
 from arcstream_schemas.records import Record
-from arcstream_schemas.routing import partition_for
 from arcstream_schemas.updates import Invalid, key_for, read_update
 
 EXAMPLE = """\
@@ -25,16 +27,21 @@ def configure(parser: argparse.ArgumentParser) -> None:
     only = parser.add_mutually_exclusive_group()
     only.add_argument("--graph", metavar="NAME", type=graph_name, help="only this graph's events")
     only.add_argument("--partition", metavar="N", type=natural, help="only this partition's events")
+    parser.add_argument(
+        "--with-base", action="store_true", help="on a trimmed store, begin with updates that rebuild its base"
+    )
 
 
 def main(args: argparse.Namespace) -> int:
+    if args.with_base and args.topic != "updates":
+        raise InputError("--with-base goes with `dump updates`; the base itself is the start of `dump snapshots`")
     wanted = None if args.graph is None else args.graph.encode()
     lines: list[bytes] = []
     size_bytes = 0
     with store_from(args) as store:
         try:
-            for partition in _partitions(store, args.partition, wanted):
-                for line in _lines(store, args.topic, partition):
+            for partition in _partitions(store, args.partition, args.graph):
+                for line in _lines(store, args.topic, partition, args.with_base):
                     if wanted is None or key_for(line) == wanted:
                         lines.append(line)
                         size_bytes += len(line)
@@ -46,9 +53,9 @@ def main(args: argparse.Namespace) -> int:
     return 0
 
 
-def _partitions(store: Store, partition: int | None, graph: bytes | None) -> range:
+def _partitions(store: Store, partition: int | None, graph: str | None) -> range:
     if graph is not None:
-        partition = partition_for(graph, store.partitions)
+        partition = home_of(store, graph)
     if partition is None:
         return range(store.partitions)
     if partition >= store.partitions:
@@ -56,16 +63,24 @@ def _partitions(store: Store, partition: int | None, graph: bytes | None) -> ran
     return range(partition, partition + 1)
 
 
-def _lines(store: Store, topic: str, partition: int) -> Iterator[bytes]:
+def _lines(store: Store, topic: str, partition: int, with_base: bool) -> Iterator[bytes]:
+    base = start_from_base(store, partition)
     if topic == "updates":
-        return (_update_line(record, partition, store.partitions) for record in store.updates(partition))
-    read = store.verdicts if topic == "verdicts" else store.snapshots if topic == "snapshots" else store.audits
-    return map(_line, read(partition))
+        if with_base:
+            yield from (_line(entry.value or b"") for entry in base_entries(store, partition, base))
+        for record in updates_as_read(store, partition, after(base)):
+            yield _update_line(record, partition, store)
+    elif topic == "verdicts":
+        yield from map(_line, store.verdicts(partition, after(base)))
+    elif topic == "snapshots":
+        yield from map(_line, store.snapshots(partition, base.offset if base else 0))
+    else:
+        yield from map(_line, store.audits(partition))
 
 
-def _update_line(record: Record, partition: int, partitions: int) -> bytes:
+def _update_line(record: Record, partition: int, store: Store) -> bytes:
     """A line that `run` reads as the same update, or as one that is invalid too."""
-    update = read_update(record.key, record.value, partition, partitions)
+    update = read_update(record.key, record.value, partition, store.partitions, partitioner_of(store), record.version)
     if not isinstance(update, Invalid):
         try:
             return encode(update, "json")
@@ -76,16 +91,12 @@ def _update_line(record: Record, partition: int, partitions: int) -> bytes:
     try:
         line = to_json(value)
     except DecodeError:
-        return _unreadable(value)
-    return line if isinstance(read_update(None, line), Invalid) else _unreadable(value)
+        return as_unreadable(value)
+    return line if isinstance(read_update(None, line), Invalid) else as_unreadable(value)
 
 
 def _line(value: bytes) -> bytes:
     try:
         return to_json(value)
     except DecodeError:
-        return _unreadable(value)
-
-
-def _unreadable(value: bytes) -> bytes:
-    return encode({"unreadable": value.decode(errors="backslashreplace")}, "json")
+        return as_unreadable(value)

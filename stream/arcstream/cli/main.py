@@ -89,7 +89,10 @@ def _dispatch(argv: list[str]) -> int:
         parser.print_help(sys.stderr)
         return 2
     _relax_collector()
-    status: int = module.main(args)
+    from arcstream.cli.notes import notes_shown
+
+    with notes_shown():
+        status: int = module.main(args)
     return status
 
 

@@ -2,9 +2,9 @@
 
 import argparse
 from contextlib import closing
+from typing import Any
 
-from arcstream.core.store import Store
-from arcstream.stores import open_store
+from arcstream.stores import OwnStore, open_store
 from arcstream_schemas.limits import MAX_NAME_CHARS
 
 
@@ -15,9 +15,9 @@ def add_store(parser: argparse.ArgumentParser, *, required: bool = True) -> None
     parser.add_argument("--kafka-config", metavar="FILE", help="a properties file with TLS and SASL settings")
 
 
-def store_from(args: argparse.Namespace, *, create: bool = False, partitions: int | None = None) -> closing[Store]:
-    """The store that `add_store`'s options name, for a `with` statement."""
-    return closing(open_store(args.store, create=create, partitions=partitions, kafka_config=args.kafka_config))
+def store_from(args: argparse.Namespace, **shape: Any) -> closing[OwnStore]:
+    """The store that `add_store`'s options name, for a `with` statement. `shape` is as for `open_store`."""
+    return closing(open_store(args.store, kafka_config=args.kafka_config, **shape))
 
 
 def natural(text: str) -> int:

@@ -1,6 +1,7 @@
 """`arcstream replay`: a check that the log's verdicts follow from its updates, or an experiment on them."""
 
 import argparse
+from collections.abc import Iterator
 
 from arcstream.cli.options import add_store, graph_name, natural, store_from
 from arcstream.cli.output import note, say, write_json_lines
@@ -28,6 +29,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print each change as a line with both verdicts")
     add = parser.add_argument_group("experiments (changed verdicts are then results, not failures)").add_argument
     add("--class", dest="graph_class", choices=CLASS_NAMES, help="hold every graph to this class")
+    add("--repair", action="store_true", help="make every graph repair itself, in place of rejecting")
     add("--without", metavar="VERTEX", nargs="+", action="extend", default=[], help="leave these vertices out")
 
 
@@ -37,7 +39,7 @@ def main(args: argparse.Namespace) -> int:
     changed = 0
     first: list[Change] = []
     with store_from(args) as store, progress("Replaying") as advance:
-        replay = Replay(store, args.until, args.graph, args.graph_class, args.without, args.into)
+        replay = Replay(store, args.until, args.graph, args.graph_class, args.without, args.into, args.repair)
         for change in replay.changes((lambda fraction: None) if args.json else advance):
             changed += 1
             if args.json:
@@ -48,6 +50,8 @@ def main(args: argparse.Namespace) -> int:
         raise InputError(f"no update of graph {args.graph} has a verdict in that part of the log")
     for vertex in sorted(set(args.without) - replay.met):
         note(f"no update names the vertex {vertex}")
+    if replay.unfit_in_base:
+        note(f"the class also rejects {count(replay.unfit_in_base, 'vertex', 'vertices')} of the base")
     outcome = "changed" if replay.is_experiment else "different from the log"
     left_out = f"; {count(replay.left_out, 'update')} left out" if replay.left_out else ""
     (note if args.json else say)(f"{count(replay.compared, 'verdict')} replayed, {changed:,} {outcome}{left_out}")
@@ -55,7 +59,21 @@ def main(args: argparse.Namespace) -> int:
         say(f"  {_in_words(change, store.partitions > 1)}")
     if changed > len(first) and not args.json:
         say(f"  and {changed - len(first):,} more, which --json lists")
+    if replay.is_experiment:
+        for line in _who_is_out(replay.quarantined):
+            (note if args.json else say)(line)
     return int(changed > 0 and not replay.is_experiment)
+
+
+def _who_is_out(quarantined: dict[str, list[str]]) -> Iterator[str]:
+    graphs = [(graph, vertices) for graph, vertices in quarantined.items() if vertices]
+    for graph, vertices in graphs[:_LISTED]:
+        more = f" and {len(vertices) - _LISTED:,} more" if len(vertices) > _LISTED else ""
+        yield f"In quarantine at the end, in graph {graph}: {', '.join(vertices[:_LISTED])}{more}"
+    if len(graphs) > _LISTED:
+        yield f"and some in {count(len(graphs) - _LISTED, 'more graph')}, which --into and `arcstream show` give"
+    if quarantined and not graphs:
+        yield "Nothing is in quarantine at the end."
 
 
 def _in_words(change: Change, with_partition: bool) -> str:

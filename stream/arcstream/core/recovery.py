@@ -1,18 +1,20 @@
 """Rebuilds a partition's processor from its log: the newest sound checkpoint, then the updates decided since."""
 
 import logging
-from collections.abc import Iterable, Iterator
+import shlex
+from collections.abc import Iterator
 from contextlib import closing
 
+from arcstream.core.base import Trimmed, base_of, first_offset, trimmed
+from arcstream.core.checkpoints import checkpoints
 from arcstream.core.processor import SNAPSHOT_INTERVAL, Processor
 from arcstream.core.snapshots import HeldGraph
-from arcstream.core.store import Log
+from arcstream.core.store import Log, home_of, partitioner_of
 from arcstream.errors import Diverged, StoreError
 from arcstream_engine import CorruptState, DynamicGraph
-from arcstream_schemas.codec import DecodeError, Encoding, decode_snapshot, decode_verdict
-from arcstream_schemas.events import Snapshot, Verdict
+from arcstream_schemas.codec import DecodeError, Encoding, decode_verdict
+from arcstream_schemas.events import Verdict
 from arcstream_schemas.records import Record
-from arcstream_schemas.routing import partition_for
 from arcstream_schemas.updates import needs_format_2, read_update
 
 _BATCH_RECORDS = 2048
@@ -34,15 +36,7 @@ def recover(
     Another release may have reached the same graph in another order, or picked another witness. So only decisions must
     agree with the log, and Diverged is raised if one does not. If a proof differs, the processor owes a checkpoint.
     """
-    processor = Processor(partition, store.partitions, encoding=encoding, snapshot_interval=snapshot_interval)
-    _restore_newest(processor, store, at, None)
-    order_differs = False
-    for records, recorded in decided_updates(store, partition, processor.next_offset, at):
-        if not _catch_up(processor, records, recorded):
-            order_differs = True
-    if order_differs:
-        processor.owe_checkpoint()
-    return processor
+    return _recover(store, partition, at, None, encoding, snapshot_interval)
 
 
 def recover_graph(store: Log, name: str, at: int | None = None) -> DynamicGraph | None:
@@ -53,23 +47,18 @@ def recover_graph(store: Log, name: str, at: int | None = None) -> DynamicGraph 
 
 def recover_held(store: Log, name: str, at: int | None = None) -> HeldGraph | None:
     """Like `recover_graph`, with the graph's rules and its quarantine."""
-    partition = partition_for(name.encode(), store.partitions)
-    processor = Processor(partition, store.partitions, snapshot_interval=0)
-    _restore_newest(processor, store, at, name)
-    for records, recorded in decided_updates(store, partition, processor.next_offset, at):
-        named = (read_update(record.key, record.value, version=record.version).graph for record in records)
-        own = [index for index, graph in enumerate(named) if graph == name]
-        _catch_up(processor, [records[index] for index in own], [recorded[index] for index in own])
-    return processor.graphs.get(name)
+    return _recover(store, home_of(store, name), at, name, "msgpack", 0).graphs.get(name)
 
 
 def decided_updates(
-    store: Log, partition: int, start: int = 0, at: int | None = None
+    store: Log, partition: int, start: int | None = None, at: int | None = None
 ) -> Iterator[tuple[list[Record], list[bytes]]]:
     """Batches of the updates from `start` to `at` that have a verdict, each with those verdicts.
 
     A record that only format 2 can read, but that was decided under format 1, has its `version` set to that.
+    Without a `start`, they begin after the base of a trimmed log.
     """
+    start = first_offset(store, partition) if start is None else start
     records: list[Record] = []
     verdicts: list[bytes] = []
     size_bytes = 0
@@ -82,7 +71,7 @@ def decided_updates(
             if at is not None and record.offset > at:
                 break
             if b"invalid" in verdict and needs_format_2(record.value):
-                record.version = recorded_verdict(verdict, partition, record.offset).v
+                record.version = recorded_verdict(verdict, partition, record.offset, store).v
             records.append(record)
             verdicts.append(verdict)
             size_bytes += len(verdict) + len(record.value or b"")
@@ -93,30 +82,37 @@ def decided_updates(
         yield records, verdicts
 
 
-def recorded_verdict(data: bytes, partition: int, offset: int) -> Verdict:
+def recorded_verdict(data: bytes, partition: int, offset: int, store: Log | None = None) -> Verdict:
     """Decodes the verdict that the log pairs with the update at `offset`."""
     try:
         verdict = decode_verdict(data)
     except DecodeError as error:
-        raise StoreError(f"partition {partition}, offset {offset}: the verdict cannot be read: {error}") from None
+        raise StoreError(
+            f"partition {partition}, offset {offset}: the verdict cannot be read: {error}. {_rescue(store)}"
+        ) from None
     if verdict.offset < offset:
         raise StoreError(
             f"partition {partition}: the update at offset {verdict.offset} is gone, or has two verdicts; "
-            "the log must keep every update (on Kafka, retention.ms=-1)"
+            f"the log must keep every update (on Kafka, retention.ms=-1). {_rescue(store)}"
         )
     if verdict.offset > offset:
         raise StoreError(
             f"partition {partition}: the verdict of offset {offset} is gone; "
-            "the log must keep every verdict (on Kafka, retention.ms=-1)"
+            f"the log must keep every verdict (on Kafka, retention.ms=-1). {_rescue(store)}"
         )
     return verdict
 
 
 def decision(verdict: Verdict) -> tuple[object, ...]:
     """The part of a verdict on which all releases agree."""
-    moved = [[entry.vertex for entry in entries or ()] for entries in (verdict.evicted, verdict.admitted)]
+    moved = moves(verdict)
     said = verdict.graph, verdict.verdict, verdict.graph_class, verdict.ignored, verdict.error and verdict.error.code
     return (*said, *moved) if any(moved) else said
+
+
+def moves(verdict: Verdict) -> list[list[str]]:
+    """The other vertices that an update evicted, and those that it admitted."""
+    return [[entry.vertex for entry in entries or ()] for entries in (verdict.evicted, verdict.admitted)]
 
 
 def describe(verdict: Verdict) -> str:
@@ -130,19 +126,58 @@ def describe(verdict: Verdict) -> str:
     return f"{verdict.verdict} ({', '.join(details)})"
 
 
-def _catch_up(processor: Processor, records: list[Record], recorded: list[bytes]) -> bool:
+def _recover(
+    store: Log, partition: int, at: int | None, only: str | None, encoding: Encoding, snapshot_interval: int
+) -> Processor:
+    """Starts again if a trim overtakes it."""
+    while True:
+        base = base_of(store, partition)
+        if base is not None and at is not None and at < base.offset:
+            raise trimmed(partition, base)
+        processor = Processor(
+            partition,
+            store.partitions,
+            encoding=encoding,
+            snapshot_interval=snapshot_interval,
+            partitioner=partitioner_of(store),
+        )
+        try:
+            _restore_newest(processor, store, at, only)
+            _follow(processor, store, at, only)
+        except Trimmed:
+            if base is not None and base_of(store, partition) == base:
+                raise StoreError(
+                    f"partition {partition}: its base, the checkpoint at offset {base.offset}, is gone or damaged"
+                ) from None
+        else:
+            return processor
+
+
+def _follow(processor: Processor, store: Log, at: int | None, only: str | None) -> None:
+    same_order = True
+    for records, recorded in decided_updates(store, processor.partition, processor.next_offset, at):
+        if only is not None:
+            named = (read_update(record.key, record.value, version=record.version).graph for record in records)
+            own = [index for index, graph in enumerate(named) if graph == only]
+            records, recorded = [records[index] for index in own], [recorded[index] for index in own]
+        same_order &= _catch_up(processor, store, records, recorded)
+    if not same_order:
+        processor.owe_checkpoint()
+
+
+def _catch_up(processor: Processor, store: Log, records: list[Record], recorded: list[bytes]) -> bool:
     """Applies updates that have verdicts. Returns whether the proofs, and so the orders, are those of the log."""
     same_order = True
     done = 0
     while done < len(records):
         for new in processor.process(records[done:]).verdicts:
             if new != recorded[done]:
-                was = recorded_verdict(recorded[done], processor.partition, records[done].offset)
+                was = recorded_verdict(recorded[done], processor.partition, records[done].offset, store)
                 now = decode_verdict(new)
                 if decision(was) != decision(now):
                     raise Diverged(
                         f"partition {processor.partition}, offset {was.offset}: the log says {describe(was)}, but its "
-                        f"updates lead to {describe(now)}; run `arcstream audit` to see which is right"
+                        f"updates lead to {describe(now)}; `arcstream audit` tells which is right. {_rescue(store)}"
                     )
                 same_order = same_order and was.proof == now.proof
             done += 1
@@ -152,8 +187,8 @@ def _catch_up(processor: Processor, records: list[Record], recorded: list[bytes]
 def _restore_newest(processor: Processor, store: Log, at: int | None, only: str | None) -> None:
     """Restores the newest checkpoint whose parts are all present and sound, if there is one."""
     faults: list[str] = []
-    with closing(store.snapshots_backward(processor.partition, at)) as newest_first:
-        for parts in _checkpoints(newest_first, processor.partition, faults):
+    with closing(checkpoints(store, processor.partition, at, faults)) as newest_first:
+        for parts in newest_first:
             try:
                 processor.restore(parts[0].offset, [part for part in parts if not only or part.graph in (only, None)])
                 break
@@ -168,24 +203,9 @@ def _restore_newest(processor: Processor, store: Log, at: int | None, only: str 
         )
 
 
-def _checkpoints(newest_first: Iterable[bytes], partition: int, faults: list[str]) -> Iterator[list[Snapshot]]:
-    """The complete checkpoints, newest first. What is wrong with the others is added to `faults`."""
-    parts: list[Snapshot] = []
-    for data in newest_first:
-        try:
-            snapshot = decode_snapshot(data)
-        except DecodeError as error:
-            faults.append(str(error))
-            parts = []
-            continue
-        if parts and (snapshot.offset, snapshot.part) != (parts[-1].offset, parts[-1].part - 1):
-            faults.append(f"the checkpoint at offset {parts[-1].offset} lacks a part")
-            parts = []
-        if snapshot.partition != partition or snapshot.part != snapshot.parts - 1 - len(parts):
-            faults.append(f"a snapshot at offset {snapshot.offset} is in no whole checkpoint")
-            parts = []
-            continue
-        parts.append(snapshot)
-        if snapshot.part == 0:
-            yield parts[::-1]
-            parts = []
+def _rescue(store: Log | None) -> str:
+    old = shlex.quote(str(getattr(store, "location", "OLD")))
+    return (
+        "To rescue the updates, decide them anew in another store: "
+        f"`arcstream dump updates --with-base --store {old} | arcstream send - --store NEW`"
+    )

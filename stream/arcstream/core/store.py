@@ -1,9 +1,13 @@
-"""What every log offers. tests/stores/contract.py holds both kinds to it."""
+"""What every log offers. tests/stores/contract.py holds both kinds to it.
+
+A log may offer more than `Log` asks: a partitioner, a base. The functions here and in `base` fall back on a default.
+"""
 
 from collections.abc import Generator, Sequence
 from typing import Literal, Protocol
 
 from arcstream_schemas.records import Entry, Position, Record
+from arcstream_schemas.routing import Partitioner, partition_for
 
 
 class Log(Protocol):
@@ -13,26 +17,31 @@ class Log(Protocol):
     gaps. Readers see only what is committed, whole and in either encoding. They are lazy, hold a bounded amount in
     memory, may be open side by side, and stop where the log ended when they gave their first item. Close one that you
     leave early. Failures are StoreErrors.
+
+    Without a `start`, a reader begins at the oldest event: on a trimmed log, the first after its base. No reader
+    ever skips: one that needs what `trim` has deleted raises Trimmed.
     """
 
     @property
-    def partitions(self) -> int: ...
+    def partitions(self) -> int:
+        """How many there are. The number never changes."""
 
-    def updates(self, partition: int, start: int = 0) -> Generator[Record, None, None]:
+    def updates(self, partition: int, start: int = ...) -> Generator[Record, None, None]:
         """The updates from offset `start` on."""
 
     def last_update(self, partition: int) -> int | None:
         """The offset of the newest update."""
 
-    def verdicts(self, partition: int, start: int = 0) -> Generator[bytes, None, None]:
+    def verdicts(self, partition: int, start: int = ...) -> Generator[bytes, None, None]:
         """The verdicts of the updates from offset `start` on, found without reading the earlier ones."""
 
     def follow_verdicts(self, partition: int, start: int) -> Generator[bytes | None, None, None]:
         """Like `verdicts`, but it never ends. While there is nothing new it gives None, several times a second."""
 
-    def last_verdict(self, partition: int) -> bytes | None: ...
+    def last_verdict(self, partition: int) -> bytes | None:
+        """The verdict of the newest update that has one."""
 
-    def snapshots(self, partition: int, start: int = 0) -> Generator[bytes, None, None]:
+    def snapshots(self, partition: int, start: int = ...) -> Generator[bytes, None, None]:
         """The snapshots taken at offset `start` or later, in the order written."""
 
     def snapshots_backward(self, partition: int, at: int | None = None) -> Generator[bytes, None, None]:
@@ -46,13 +55,17 @@ class Log(Protocol):
         Positions rise from 0, with gaps. A scan takes in all that was committed together with an event already read.
         """
 
-    def append_audits(self, partition: int, values: Sequence[bytes]) -> None: ...
+    def append_audits(self, partition: int, values: Sequence[bytes]) -> None:
+        """Stores encoded findings and reports of progress, durably and in order."""
 
-    def audits(self, partition: int) -> Generator[bytes, None, None]: ...
+    def audits(self, partition: int) -> Generator[bytes, None, None]:
+        """The audits, in the order written."""
 
-    def audits_backward(self, partition: int) -> Generator[bytes, None, None]: ...
+    def audits_backward(self, partition: int) -> Generator[bytes, None, None]:
+        """The audits, newest first."""
 
-    def close(self) -> None: ...
+    def close(self) -> None:
+        """Lets go of the file or the connections. A second call does nothing."""
 
 
 class Store(Log, Protocol):
@@ -60,3 +73,18 @@ class Store(Log, Protocol):
 
     def append(self, entries: Sequence[Entry]) -> list[Position]:
         """Stores updates durably and in order, each on its key's partition (0 without a key). Verdicts follow."""
+
+
+def partitioner_of(log: Log) -> Partitioner:
+    partitioner: Partitioner = getattr(log, "partitioner", "murmur2")
+    return partitioner
+
+
+def home_of(log: Log, graph: str) -> int:
+    """The partition on which a graph lives."""
+    return partition_for(graph.encode(errors="replace"), log.partitions, partitioner_of(log))
+
+
+def held_back(log: Log, partition: int) -> int:
+    """How many offsets at the end of the updates no reader can see, because a producer's transaction is open."""
+    return int(log.held_back(partition)) if hasattr(log, "held_back") else 0

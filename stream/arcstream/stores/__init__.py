@@ -1,12 +1,36 @@
 """The logs: one SQLite file, or a set of Kafka topics."""
 
 from pathlib import Path
+from typing import Protocol
 
+from arcstream.core.base import Trimmable
 from arcstream.core.store import Store
 from arcstream.errors import InputError
 from arcstream_schemas.records import Position
+from arcstream_schemas.routing import Partitioner
 
-__all__ = ["Position", "Store", "is_kafka", "open_store"]
+__all__ = ["OwnStore", "Position", "Store", "is_kafka", "open_store"]
+
+
+class OwnStore(Store, Trimmable, Protocol):
+    """What arcstream's two stores offer their operator, beyond what a `Store` must."""
+
+    @property
+    def is_new(self) -> bool:
+        """Whether opening it made it."""
+
+    @property
+    def format(self) -> int:
+        """1 until it is upgraded, trimmed, or sent an update of format 2."""
+
+    def summary(self) -> str:
+        """Its shape and format, in a few words."""
+
+    def look(self) -> None:
+        """Raises StoreError if the log may have lost records, and logs a warning if it could."""
+
+    def upgrade(self, *, stop_workers: bool = False) -> None:
+        """Takes the store to format 2, which release 1.0.0 refuses."""
 
 
 def is_kafka(location: str) -> bool:
@@ -17,19 +41,29 @@ def is_kafka(location: str) -> bool:
 
 
 def open_store(
-    location: str, *, create: bool = False, partitions: int | None = None, kafka_config: str | None = None
-) -> Store:
+    location: str,
+    *,
+    create: bool = False,
+    partitions: int | None = None,
+    kafka_config: str | None = None,
+    replicas: int | None = None,
+    partitioner: Partitioner | None = None,
+    format: int = 1,
+) -> OwnStore:
     """Opens a path or a kafka:// address.
 
-    A missing file is made only with `create`; missing topics always are, with `partitions` partitions.
+    A missing file is made only with `create`; missing topics always are, in `format`. `partitions`, `replicas` and
+    `partitioner` shape new topics, and must agree with those that exist.
     """
     if is_kafka(location):
         from arcstream.stores.kafka.settings import Cluster
         from arcstream.stores.kafka.store import KafkaStore
 
-        return KafkaStore(Cluster.parse(location, kafka_config), partitions=partitions)
-    if partitions not in (None, 1):
-        raise InputError("the embedded log has one partition; more need a kafka:// store")
+        cluster = Cluster.parse(location, kafka_config)
+        return KafkaStore(cluster, partitions=partitions, replicas=replicas, partitioner=partitioner, format=format)
+    for number, word in (partitions, "partition"), (replicas, "replica"):
+        if number not in (None, 1):
+            raise InputError(f"the embedded log has one {word}; more need a kafka:// store")
     from arcstream.stores.sqlite.store import EmbeddedStore
 
     return EmbeddedStore(Path(location), create=create)

@@ -88,15 +88,15 @@ def test_a_store_of_a_later_format_is_refused(store):
     store.connection.admin.create_topics({f"{later}.meta": topic_settings("meta", 1, 1)}, wait_for_metadata=True)
     cluster = dataclasses.replace(store.cluster, prefix=later)
     with contextlib.closing(Writer(cluster, 1000)) as writer:
-        writer.write("meta", [Outgoing(0, b"store", b'{"v": 2, "partitions": 1}')])
+        writer.write("meta", [Outgoing(0, b"store", b'{"v": 3, "partitions": 1}')])
     with pytest.raises(StoreError, match=r"a later release made .* Upgrade"):
         opened(cluster.url)
 
 
 def test_a_topic_that_loses_records_gets_a_warning(store, kafka_url):
-    configure_topic(store, "updates", {"retention.ms": "604800000", "cleanup.policy": "compact"})
+    configure_topic(store, "updates", {"retention.ms": "604800000"})
     [warning] = arcstream("dump", "updates", "--store", kafka_url).stderr.splitlines()
-    assert "does not keep everything (cleanup.policy=compact, retention.ms=604800000)" in warning
+    assert "does not keep everything (retention.ms=604800000)" in warning
 
 
 @pytest.mark.parametrize("command", [["send", "-"], ["worker"], ["dump", "verdicts"]], ids=lambda words: words[0])

@@ -38,6 +38,10 @@ class Ledger:
         offset, reason = min(offset, _LAST_OFFSET), reason[:_REASON_CHARS]
         self._fresh.append(Finding(v=1, graph=graph, partition=self.checker.number, offset=offset, reason=reason))
 
+    def carry_counts(self, earlier: "Ledger") -> None:
+        self.findings, self.verified = earlier.findings, earlier.verified
+        self.unchecked, self.snapshots = earlier.unchecked, earlier.snapshots
+
     def take_findings(self) -> list[Finding]:
         fresh, self._fresh = self._fresh, []
         return fresh

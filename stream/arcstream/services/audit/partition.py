@@ -2,28 +2,30 @@
 
 import logging
 from collections.abc import Generator
-from contextlib import closing
+from contextlib import closing, suppress
 
-from arcstream.core.store import Store
+from arcstream.core.base import Trimmed, base_of, start_from_base
+from arcstream.core.store import Store, partitioner_of
+from arcstream.errors import StoreError
 from arcstream.services.audit.checkpoints import resumed
 from arcstream.services.audit.join import join
 from arcstream.services.audit.ledger import Ledger
 from arcstream.services.audit.trail import findings_since, last_progress
-from arcstream_schemas.audits import Audit, Finding
+from arcstream_schemas.audits import Audit, CheckedCheckpoint, Finding
 from arcstream_schemas.codec import encode
 
 _log = logging.getLogger(__name__)
 
 
 class PartitionAudit:
-    """Starts at offset 0, or with `resume` at the last checkpoint that was checked. Discard it after an error."""
+    """Starts at offset 0 or the base, or with `resume` at the last checkpoint checked. Discard it after an error."""
 
     def __init__(self, store: Store, partition: int, *, resume: bool) -> None:
         self._store = store
         self._partition = partition
         self._last_update = -1
         self._progress = last_progress(store, partition)
-        self.ledger = (self._resumed() if resume else None) or Ledger(partition)
+        self.ledger = (self._resumed() if resume else None) or self._from_base()
         self._published = findings_since(store, partition, self.ledger.offset)
         self._unpublished: list[Finding] = []
 
@@ -33,20 +35,25 @@ class PartitionAudit:
         return -1 if self._progress is None else self._progress.offset
 
     def has_new_verdicts(self) -> bool:
-        with closing(self._store.scan("verdicts", self._partition, self.ledger.next_verdict)) as verdicts:
-            return next(verdicts, None) is not None
+        try:
+            with closing(self._store.scan("verdicts", self._partition, self.ledger.next_verdict)) as verdicts:
+                return next(verdicts, None) is not None
+        except Trimmed:
+            return True
 
     def check(self) -> Generator[list[Finding], None, None]:
         """Checks up to the last verdict that there is now, and yields the findings of each short stretch."""
-        store, partition, ledger = self._store, self._partition, self.ledger
-        with (
-            closing(store.scan("verdicts", partition, ledger.next_verdict)) as verdicts,
-            closing(store.scan("snapshots", partition, ledger.next_snapshot)) as snapshots,
-            closing(store.updates(partition, ledger.offset + 1)) as updates,
-        ):
-            for _ in join(ledger, store.partitions, updates, verdicts, snapshots, self._in_log):
+        while True:
+            try:
+                yield from self._check()
+            except Trimmed:  # Another auditor was ahead, and a trim has followed it.
                 yield self._take_findings()
-        yield self._take_findings()
+                behind, self.ledger = self.ledger, self._from_base()
+                if self.ledger.offset <= behind.offset and self.ledger.next_snapshot <= behind.next_snapshot:
+                    raise
+                self.ledger.carry_counts(behind)
+            else:
+                return
 
     def lag(self) -> int:
         """How many offsets the updates are ahead of the audit."""
@@ -67,6 +74,17 @@ class PartitionAudit:
         self._unpublished = []
         return findings
 
+    def _check(self) -> Generator[list[Finding], None, None]:
+        store, partition, ledger = self._store, self._partition, self.ledger
+        with (
+            closing(store.scan("verdicts", partition, ledger.next_verdict)) as verdicts,
+            closing(store.scan("snapshots", partition, ledger.next_snapshot)) as snapshots,
+            closing(store.updates(partition, ledger.offset + 1)) as updates,
+        ):
+            for _ in join(ledger, store.partitions, updates, verdicts, snapshots, self._in_log, partitioner_of(store)):
+                yield self._take_findings()
+        yield self._take_findings()
+
     def _take_findings(self) -> list[Finding]:
         findings = self.ledger.take_findings()
         self._unpublished += [finding for finding in findings if finding not in self._published]
@@ -78,16 +96,35 @@ class PartitionAudit:
         return offset <= self._last_update
 
     def _resumed(self) -> Ledger | None:
-        if self._progress is None or self._progress.checkpoint is None:
+        checked = None if self._progress is None else self._progress.checkpoint
+        base = base_of(self._store, self._partition)
+        if checked is None or (base is not None and checked.offset < base.offset):
             return None
-        checked = self._progress.checkpoint
-        with closing(self._store.scan("snapshots", self._partition, checked.snapshots_start)) as snapshots:
-            ledger = resumed(self._partition, checked, snapshots)
+        try:
+            ledger = self._at(checked)
+        except Trimmed:
+            return None
         if ledger is None:
             _log.warning(
-                "partition %d: the snapshots at offset %d are not the ones that were checked; starting from offset 0",
-                self._partition,
-                checked.offset,
+                "partition %d: the snapshots at offset %d are not the ones that were checked; starting from %s",
+                *(self._partition, checked.offset, "offset 0" if base is None else "the base"),
                 extra={"partition": self._partition},
             )
         return ledger
+
+    def _from_base(self) -> Ledger:
+        while (base := start_from_base(self._store, self._partition)) is not None:
+            with suppress(Trimmed):
+                ledger = self._at(base)
+                if ledger is not None:
+                    return ledger
+            if base_of(self._store, self._partition) == base:
+                raise StoreError(
+                    f"partition {self._partition}: its base, the checkpoint at offset {base.offset}, is not the one "
+                    "that was audited, and nothing before it is left to check it against"
+                )
+        return Ledger(self._partition)
+
+    def _at(self, checked: CheckedCheckpoint) -> Ledger | None:
+        with closing(self._store.scan("snapshots", self._partition, checked.snapshots_start)) as snapshots:
+            return resumed(self._partition, checked, snapshots)

@@ -8,10 +8,12 @@ topic holds one record per update, and a consumer that knows nothing of chunks s
 import hashlib
 import logging
 import re
-from contextlib import suppress
+from collections.abc import Callable
+from contextlib import closing, suppress
+from itertools import chain
 
 from arcstream.stores.kafka.reader import Fetched, Reader
-from arcstream_schemas.codec import DecodeError, encode, encoding_of, parse
+from arcstream_schemas.codec import DecodeError, encode, encoding_of, offset_of, parse
 from arcstream_schemas.limits import MAX_NAME_CHARS
 
 HEADER = "arcstream-chunks"
@@ -38,15 +40,40 @@ class Chunked:
         return encode({**fields, "chunked": True}, encoding_of(self._value))
 
 
-def whole_value(record: Fetched, chunks: Reader) -> bytes:
-    """The value that a record stands for. If its pieces are damaged, that is the stand-in, which no decoder accepts."""
+def whole_value(record: Fetched, chunks: Reader, explain: Callable[[], None] = lambda: None) -> bytes:
+    """The value that a record stands for. If its pieces are damaged, that is the stand-in, which no decoder accepts.
+
+    `explain` is called first in that case, and may raise a better cause.
+    """
     for name, location in record.headers:
         if name == HEADER:
             value = _assemble(location or b"", chunks)
             if value is not None:
                 return value
+            explain()
             _log.warning("the chunks of the record at offset %d are missing or damaged", record.offset)
     return record.value or b""
+
+
+def first_piece_from(chunks: Reader, offset: int) -> int:
+    """Where the pieces of the events of `offset` and later begin. It reads all that lies before."""
+    end = chunks.end()
+    start, key, digest = end, None, hashlib.sha256()
+    pieces: list[bytes] = []
+    with closing(chunks.between(chunks.beginning(), end)) as batches:
+        for record in chain.from_iterable(batches):
+            if key is None:
+                start, key, pieces, digest = record.offset, record.key or b"", [], hashlib.sha256()
+            if record.key != key:
+                return start
+            pieces.append(record.value or b"")
+            digest.update(pieces[-1])
+            if digest.hexdigest().encode() == key:
+                with suppress(DecodeError):
+                    if offset_of(b"".join(pieces)) >= offset:
+                        return start
+                key = None
+    return end if key is None else start
 
 
 def _assemble(location: bytes, chunks: Reader) -> bytes | None:

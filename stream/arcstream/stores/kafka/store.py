@@ -1,47 +1,112 @@
 """The Store protocol on Kafka. Verdicts and snapshots are written by the worker alone."""
 
-import threading
+import logging
 from collections.abc import Generator, Sequence
 from contextlib import closing
 from functools import partial
 from itertools import dropwhile
 from typing import Literal
 
-from arcstream.errors import InputError
-from arcstream.stores.kafka.chunks import Chunked, whole_value
+from msgspec.structs import replace
+
+from arcstream.core.base import Base, Trimmable, after, first_offset, trimmed
+from arcstream.core.needs import require_recoverable
+from arcstream.core.store import Store
+from arcstream.errors import InputError, StoreError, Unreachable, WriteFailed, WriteInterrupted
+from arcstream.stores.kafka import trimming
+from arcstream.stores.kafka.chunks import Chunked
 from arcstream.stores.kafka.connection import Connection
-from arcstream.stores.kafka.reader import Fetched, Reader
+from arcstream.stores.kafka.creation import Wanted, ids_of, in_words, make_store
+from arcstream.stores.kafka.meta import Description, Meta
+from arcstream.stores.kafka.reader import Reader
 from arcstream.stores.kafka.settings import Cluster, Topic
-from arcstream.stores.kafka.topics import prepare_topics
+from arcstream.stores.kafka.shelf import Shelf, is_before
+from arcstream.stores.kafka.topics import TOPICS, describe, layout_of
+from arcstream.stores.kafka.upgrade import upgrade
+from arcstream.stores.kafka.watch import Watch
 from arcstream.stores.kafka.writer import Outgoing, Writer
-from arcstream_schemas.codec import CONTENT_TYPES, DecodeError, encoding_of, offset_of
+from arcstream_schemas.codec import CONTENT_TYPES, encoding_of
 from arcstream_schemas.records import Entry, Position, Record
-from arcstream_schemas.routing import partition_for
+from arcstream_schemas.routing import Partitioner, partition_for
+from arcstream_schemas.updates import needs_format_2
+
+_log = logging.getLogger(__name__)
 
 
-class KafkaStore:
-    """Opening one creates the topics that are missing. Threads may share it; each open reader has its own consumer."""
+class KafkaStore(Store, Trimmable):
+    """Opening one creates the topics that are missing. Threads may share it; each open reader has its own consumer.
 
-    def __init__(self, cluster: Cluster, *, partitions: int | None = None) -> None:
+    `partitions`, `replicas` and `partitioner` shape a new store, and must agree with one that exists. A new store is in
+    `format`, unless its partitioner needs a later one.
+    """
+
+    def __init__(
+        self,
+        cluster: Cluster,
+        *,
+        partitions: int | None = None,
+        replicas: int | None = None,
+        partitioner: Partitioner | None = None,
+        format: int = 1,
+    ) -> None:
         self.cluster = cluster
+        self.location = cluster.url
         self.connection = Connection(cluster)
-        self._writer: Writer | None = None
-        self._writer_lock = threading.Lock()
+        self._meta = Meta(self.connection)
+        self._recoverable: dict[tuple[int, bool], tuple[int | None, ...]] = {}
+        """The topics' beginnings with which a partition's worker, or its auditor, was last found able to start."""
+        self._segments_shrunk = False
         try:
-            self.layout = prepare_topics(self.connection, partitions)
+            self._open(Wanted(partitions, replicas, partitioner, format))
         except BaseException:
-            self.close()
+            self.connection.close()
             raise
+        self._writer = Writer(cluster, min(self.layout.update_bytes, self.layout.value_bytes))
 
     @property
     def partitions(self) -> int:
         return self.layout.partitions
 
+    @property
+    def replicas(self) -> int:
+        """Of the updates."""
+        return self._watch.states["updates"].replicas
+
+    @property
+    def format(self) -> int:
+        """As last seen. Release 1.0.0 refuses a store in format 2."""
+        return (self._meta.known or self._meta.current()).format
+
+    def summary(self) -> str:
+        """Its shape and format, in a few words."""
+        return in_words(self._meta.current(), self.replicas)
+
+    def confirm(self, patience_s: float | None = None) -> None:
+        """Proves, in one request, that all that was fetched before the call came from the store's own topics."""
+        self._watch.confirm(patience_s)
+
+    def look(self, patience_s: float | None = None, *, auditor: bool = False) -> None:
+        """What a service asks every few seconds. It logs each warning once.
+
+        Raises StoreError if a topic is deleted, recreated, widened, shorter or compacted, or if records are gone that
+        a worker, or with `auditor` an auditor, would need to start again. Raises Unreachable if Kafka does not answer.
+        """
+        beginnings = self._watch.look(patience_s)
+        for partition in range(self.partitions):
+            own = tuple(beginnings.get((topic, partition)) for topic in ("updates", "verdicts", "snapshots", "chunks"))
+            if any(own) and None not in own and own != self._recoverable.get((partition, auditor)):
+                if not self._is_only_trimmed(partition, beginnings):
+                    require_recoverable(self, partition, auditor=auditor)
+                self._recoverable[partition, auditor] = own
+
+    def upgrade(self, *, stop_workers: bool = False) -> None:
+        """Takes the store to format 2. A worker of release 1.0.0 that is running is an error, or else is stopped."""
+        if self.format < 2:
+            upgrade(self.connection, self._meta, stop_workers=stop_workers)
+
     def reader(self, topic: Topic, partition: int) -> Reader:
         """Raw access, by the topic's own offsets."""
-        if not 0 <= partition < self.partitions:
-            raise InputError(f"{self.cluster.url} has no partition {partition}")
-        return Reader(self.connection, topic, partition)
+        return self._shelf(topic, partition).reader
 
     def append(self, entries: Sequence[Entry]) -> list[Position]:
         records = []
@@ -52,48 +117,63 @@ class KafkaStore:
                     f"{f'line {entry.line}: ' if entry.line else ''}an update of {size_bytes} bytes is too large for "
                     f"{self.cluster.topic('updates')}. Raise the topic's max.message.bytes."
                 )
-            partition = 0 if entry.key is None else partition_for(entry.key, self.partitions)
+            partition = 0 if entry.key is None else partition_for(entry.key, self.partitions, self.partitioner)
             records.append(Outgoing(partition, entry.key, entry.value))
-        offsets = self._write("updates", records)
+        try:
+            self.confirm()
+            if self.format < 2 and any(needs_format_2(entry.value) for entry in entries):
+                self.upgrade()
+        except StoreError as error:
+            failure = WriteInterrupted if isinstance(error, Unreachable) else WriteFailed
+            raise failure(getattr(error, "cause", str(error)), "not stored", [None] * len(entries)) from error
+        offsets = self._writer.write("updates", records)
         return [Position(record.partition, offset) for record, offset in zip(records, offsets, strict=True)]
 
-    def updates(self, partition: int, start: int = 0) -> Generator[Record, None, None]:
-        reader = self.reader("updates", partition)
-        if start < reader.beginning():
-            raise reader.lost(start)
-        with closing(reader.between(start, reader.end())) as batches:
+    def updates(self, partition: int, start: int | None = None) -> Generator[Record, None, None]:
+        shelf = self._shelf("updates", partition)
+        start = first_offset(self, partition) if start is None else start
+        if start < shelf.reader.beginning():
+            shelf.require_untrimmed(start)
+            raise shelf.reader.lost(start)
+        with closing(shelf.between(start, shelf.reader.end())) as batches:
             for batch in batches:
                 yield from [Record(record.offset, record.key, record.value) for record in batch]
 
     def last_update(self, partition: int) -> int | None:
-        reader = self.reader("updates", partition)
-        return next((record.offset for record in reader.backward(reader.end())), None)
+        return next((record.offset for record in self._shelf("updates", partition).backward()), None)
 
-    def verdicts(self, partition: int, start: int = 0) -> Generator[bytes, None, None]:
-        reader = self.reader("verdicts", partition)
-        end = reader.end()
-        yield from self._values(partition, reader.between(self._first_verdict(reader, start, end), end))
+    def held_back(self, partition: int) -> int:
+        """How many offsets at the end of the updates a producer's open transaction hides."""
+        reader = self.reader("updates", partition)
+        written = reader.written_end()
+        return max(0, written - reader.end())
+
+    def verdicts(self, partition: int, start: int | None = None) -> Generator[bytes, None, None]:
+        shelf = self._shelf("verdicts", partition)
+        start = first_offset(self, partition) if start is None else start
+        end = shelf.reader.end()
+        yield from _values(shelf.values(self._first_verdict(shelf, partition, start, end), end))
 
     def follow_verdicts(self, partition: int, start: int) -> Generator[bytes | None, None, None]:
-        reader, chunks = self.reader("verdicts", partition), self.reader("chunks", partition)
-        arrived = False
-        with closing(reader.follow(self._first_verdict(reader, start, reader.end()))) as batches:
+        shelf, arrived = self._shelf("verdicts", partition), False
+        with closing(shelf.follow(self._first_verdict(shelf, partition, start, shelf.reader.end()))) as batches:
             for batch in batches:
                 if not arrived:  # The worker may not have come as far as `start` yet.
-                    batch = list(dropwhile(partial(_is_before, start), batch))
+                    batch = list(dropwhile(partial(is_before, start), batch))
                     arrived = bool(batch)
                 if not batch:
                     yield None
-                for record in batch:
-                    yield whole_value(record, chunks)
+                yield from map(shelf.whole, batch)
 
     def last_verdict(self, partition: int) -> bytes | None:
         return next(self._backward("verdicts", partition), None)
 
-    def snapshots(self, partition: int, start: int = 0) -> Generator[bytes, None, None]:
-        reader = self.reader("snapshots", partition)
-        end = reader.end()
-        yield from self._values(partition, reader.between(_first_from(reader, start, reader.beginning(), end), end))
+    def snapshots(self, partition: int, start: int | None = None) -> Generator[bytes, None, None]:
+        shelf, base = self._shelf("snapshots", partition), self.base(partition)
+        if base is not None and start is not None and start < base.offset:
+            raise trimmed(partition, base)
+        end = shelf.reader.end()
+        yield from _values(shelf.values(shelf.first_from(start or (base.offset if base else 0), end), end))
 
     def snapshots_backward(self, partition: int, at: int | None = None) -> Generator[bytes, None, None]:
         return self._backward("snapshots", partition, at)
@@ -101,84 +181,117 @@ class KafkaStore:
     def scan(
         self, events: Literal["verdicts", "snapshots"], partition: int, position: int
     ) -> Generator[tuple[int, bytes], None, None]:
-        reader, chunks = self.reader(events, partition), self.reader("chunks", partition)
+        shelf = self._shelf(events, partition)
         # A commit reaches its topics one by one, so the verdicts just read may be ahead of their snapshots.
-        end = reader.settled_end() if events == "snapshots" else reader.end()
-        with closing(reader.between(position, end)) as batches:
-            for batch in batches:
-                for record in batch:
-                    yield record.offset, whole_value(record, chunks)
+        yield from shelf.values(position, shelf.reader.settled_end() if events == "snapshots" else shelf.reader.end())
 
     def append_audits(self, partition: int, values: Sequence[bytes]) -> None:
+        self.confirm()
         records = []
         for value in values:
             headers = [("content-type", CONTENT_TYPES[encoding_of(value)].encode())]
             if len(value) > self.layout.value_bytes:
                 chunked = Chunked(value, self.layout.value_bytes)
-                offsets = self._write("chunks", [Outgoing(partition, chunked.key, piece) for piece in chunked.pieces])
+                offsets = self._writer.write(
+                    "chunks", [Outgoing(partition, chunked.key, piece) for piece in chunked.pieces]
+                )
                 headers.append(chunked.header(offsets[0], offsets[-1]))
                 value = chunked.stand_in()
             records.append(Outgoing(partition, None, value, headers))
-        self._write("audits", records)
+        self._writer.write("audits", records)
 
     def audits(self, partition: int) -> Generator[bytes, None, None]:
-        reader = self.reader("audits", partition)
-        yield from self._values(partition, reader.between(reader.beginning(), reader.end()))
+        shelf = self._shelf("audits", partition)
+        yield from _values(shelf.values(shelf.reader.beginning(), shelf.reader.end()))
 
     def audits_backward(self, partition: int) -> Generator[bytes, None, None]:
         return self._backward("audits", partition)
 
+    def base(self, partition: int) -> Base | None:
+        return self._meta.current().bases.get(partition)
+
+    def position(self, events: Literal["verdicts", "snapshots"], partition: int, offset: int) -> int:
+        shelf = self._shelf(events, partition)
+        return shelf.first_from(offset, shelf.reader.end())
+
+    def decided_before(self, partition: int, time_s: float) -> int:
+        return trimming.decided_before(self.connection, partition, time_s)
+
+    def trim(self, partition: int, base: Base | None) -> None:
+        self.confirm()
+        if base is not None and base.offset >= after(self.base(partition)):
+            self.upgrade()
+            self._meta.record_base(partition, base)
+        if (base := self.base(partition)) is not None:
+            trimming.delete_up_to(self.connection, partition, base)
+            if not self._segments_shrunk:
+                trimming.shrink_segments(self.connection)
+                self._segments_shrunk = True
+
     def close(self) -> None:
-        if self._writer:
-            self._writer.close()
+        self._writer.close()
         self.connection.close()
 
-    def _write(self, topic: Topic, records: list[Outgoing]) -> list[int]:
-        with self._writer_lock:
-            if self._writer is None:
-                self._writer = Writer(self.cluster, min(self.layout.update_bytes, self.layout.value_bytes))
-            try:
-                return self._writer.write(topic, records)
-            except BaseException:
-                # What is still queued must not reach the log after the caller has been told of the failure.
-                self._writer.close()
-                self._writer = None
-                raise
+    def _open(self, wanted: Wanted) -> None:
+        states = describe(self.connection)
+        description = self._meta.read() if "meta" in states else None
+        self.is_new = description is None
+        description = description or make_store(self.connection, self._meta, states, wanted)
+        if len(states) < len(TOPICS):  # Its creator may have finished between the two looks.
+            states = describe(self.connection)
+        self.partitioner: Partitioner = description.partitioner
+        self._watch = Watch(self.connection, self._meta, description, states)
+        self.confirm()
+        wanted.require(self.cluster.url, description, self.replicas)
+        self.layout = layout_of(description.partitions, self._watch.settings())
+        if not description.topics and (ids := ids_of(states)):
+            self._record_ids(replace(description, topics=ids, bases={}))
 
-    def _first_verdict(self, reader: Reader, start: int, end: int) -> int:
+    def _record_ids(self, description: Description) -> None:
+        """A store that release 1.0.0 made has none. Until someone may write them, each process holds its own."""
+        meta = self._watch.states["meta"]
+        try:
+            if meta.in_sync == meta.replicas:  # Or the write could hold up a command that only reads.
+                self._meta.write(description)
+        except StoreError as error:
+            _log.info("the topics' ids are not yet recorded; run `arcstream init` as the store's creator (%s)", error)
+
+    def _shelf(self, topic: Topic, partition: int) -> Shelf:
+        if not 0 <= partition < self.partitions:
+            raise InputError(f"{self.cluster.url} has no partition {partition}")
+        return Shelf(self.connection, self._meta, self._watch, topic, partition)
+
+    def _is_only_trimmed(self, partition: int, beginnings: dict[tuple[Topic, int], int]) -> bool:
+        """Whether all from the base on is plainly there. Where its pieces lie would take reading them."""
+        base = self.base(partition)
+        topics: tuple[Topic, ...] = "updates", "verdicts", "snapshots"
+        return (
+            base is not None
+            and not beginnings["chunks", partition]
+            and all(beginnings[topic, partition] <= trimming.first_kept(base, topic) for topic in topics)
+        )
+
+    def _first_verdict(self, shelf: Shelf, partition: int, start: int, end: int) -> int:
         """Where the verdicts from `start` on begin. If retention may have taken one, a worker would give it twice."""
-        beginning = reader.beginning()
-        first = _first_from(reader, start, beginning, end)
-        if 0 < beginning == first:
-            with closing(reader.between(beginning, end, 1)) as batches:
+        first = shelf.first_from(start, end)
+        if 0 < first <= shelf.reader.beginning():
+            with closing(shelf.between(first, end)) as batches:
                 oldest = next(batches, None)
-            if oldest is None or not _is_before(start + 1, oldest[0]):
-                raise reader.lost(0)
+            if oldest is None or not is_before(start + 1, oldest[0]):
+                if (base := self.base(partition)) is not None and start <= base.offset:
+                    raise trimmed(partition, base)
+                shelf.require_untrimmed(first)
+                raise shelf.reader.lost(0)
         return first
 
-    def _values(self, partition: int, batches: Generator[list[Fetched], None, None]) -> Generator[bytes, None, None]:
-        chunks = self.reader("chunks", partition)
-        with closing(batches):
-            for batch in batches:
-                for record in batch:
-                    yield whole_value(record, chunks)
-
     def _backward(self, topic: Topic, partition: int, at: int | None = None) -> Generator[bytes, None, None]:
-        reader, chunks = self.reader(topic, partition), self.reader("chunks", partition)
-        stop = reader.end()
-        if at is not None:
-            stop = _first_from(reader, at + 1, reader.beginning(), stop)
-        for record in reader.backward(stop):
-            yield whole_value(record, chunks)
+        shelf = self._shelf(topic, partition)
+        yield from map(
+            shelf.whole, shelf.backward(None if at is None else shelf.first_from(at + 1, shelf.reader.end()))
+        )
 
 
-def _first_from(reader: Reader, update_offset: int, low: int, high: int) -> int:
-    return reader.search(low, high, partial(_is_before, update_offset)) if update_offset else low
-
-
-def _is_before(update_offset: int, record: Fetched) -> bool | None:
-    """Whether a verdict or snapshot belongs to an earlier update, or None if it cannot be read."""
-    try:
-        return offset_of(record.value or b"") < update_offset
-    except DecodeError:
-        return None
+def _values(placed: Generator[tuple[int, bytes], None, None]) -> Generator[bytes, None, None]:
+    with closing(placed):
+        for _, value in placed:
+            yield value

@@ -1,33 +1,34 @@
-"""Creates a store's topics, and checks that they still are what the store was made with."""
+"""A store's topics as the cluster describes them, and the settings that they must have."""
 
-import logging
-from contextlib import closing
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, get_args
 
-import msgspec
-from kafka import errors
+from kafka import TopicPartition, errors
 from kafka.admin import ConfigResource
 
-from arcstream.errors import InputError, StoreError
+from arcstream.errors import StoreError
 from arcstream.stores.kafka.connection import Connection
-from arcstream.stores.kafka.reader import Reader
-from arcstream.stores.kafka.settings import Topic
-from arcstream.stores.kafka.writer import BATCH_BYTES, Outgoing, Writer
-from arcstream_schemas.codec import DecodeError, Decoder, UnsupportedVersion, encode, parse, require_version
-from arcstream_schemas.events import VERSION
+from arcstream.stores.kafka.settings import Cluster, Topic
 from arcstream_schemas.limits import MAX_RECORD_BYTES
 
 DEFAULT_PARTITIONS = 6
+SAFE_REPLICAS = 3
+"""With three, of which two must be in sync, one broker may fail with nothing lost and nothing stopped."""
 
 TOPICS: tuple[Topic, ...] = get_args(Topic)
-_KEEP_EVERYTHING = {"cleanup.policy": "delete", "retention.ms": "-1", "retention.bytes": "-1"}
+_RETENTION = {"retention.ms": "-1", "retention.bytes": "-1"}
+_WATCHED = [
+    *_RETENTION,
+    *("cleanup.policy", "max.message.bytes", "min.insync.replicas", "unclean.leader.election.enable"),
+]
 _USUAL_CAP_BYTES = 1_000_000
 _SMALLEST_CAP_BYTES = 64 * 1024
 _FRAMING_BYTES = 8 * 1024
 """Room for the longest key, the headers and the batch's own fields."""
 
-_log = logging.getLogger(__name__)
+Settings = Mapping[Topic, Mapping[str, str]]
+"""A topic's are empty for a client that may not see them."""
 
 
 @dataclass(frozen=True)
@@ -39,140 +40,157 @@ class Layout:
     """The largest value that the other topics take in one piece."""
 
 
-class _Description(msgspec.Struct):
-    """The first record of the meta topic."""
-
-    v: int
-    partitions: int
-
-
-def prepare_topics(connection: Connection, partitions: int | None) -> Layout:
-    """Creates what is missing. Several processes may do so at once: the updates topic decides the partition count."""
-    counts = _partition_counts(connection)
-    recorded = _recorded_partitions(connection) if "meta" in counts else None
-    if recorded is None:
-        if "updates" not in counts:
-            counts = _create(connection, ["updates"], partitions or DEFAULT_PARTITIONS)
-        counts = _create(connection, [topic for topic in TOPICS if topic not in counts], counts["updates"])
-        recorded = counts["updates"]
-        _require_counts(connection, counts, recorded)
-        with closing(Writer(connection.cluster, BATCH_BYTES)) as writer:
-            writer.write("meta", [Outgoing(0, b"store", encode(_Description(VERSION, recorded), "json"))])
-    elif len(counts) < len(TOPICS):  # Its creator may have finished between the two looks.
-        counts = _partition_counts(connection)
-    _require_counts(connection, counts, recorded)
-    if partitions not in (None, recorded):
-        raise InputError(
-            f"{connection.cluster.url} has {recorded} partitions, not {partitions}. "
-            "Leave out --partitions, or use a new prefix."
-        )
-    caps = _check_settings(connection)
-    update_bytes = caps.pop("updates") - _FRAMING_BYTES
-    return Layout(recorded, update_bytes, min(_USUAL_CAP_BYTES, *caps.values()) - _FRAMING_BYTES)
+@dataclass(frozen=True)
+class TopicState:
+    id: str | None
+    """None on a broker that is too old to have topic ids."""
+    epochs: dict[int, int | None]
+    """For each partition, a number that rises with each new leader, or None while it has no leader."""
+    replicas: int
+    in_sync: int
+    """Like `replicas`, of the partition that has the fewest."""
 
 
-def require_partitions(connection: Connection, partitions: int, patience_s: float) -> None:
-    """Raises StoreError if a topic has been widened or deleted."""
-    _require_counts(connection, _partition_counts(connection, patience_s), partitions)
-
-
-def _require_counts(connection: Connection, counts: dict[Topic, int], recorded: int) -> None:
-    for topic in TOPICS:
-        name = connection.cluster.topic(topic)
-        if topic not in counts:
-            raise StoreError(f"the topic {name} has been deleted. Send the updates again under a new prefix.")
-        if topic != "meta" and counts[topic] != recorded:
-            raise StoreError(
-                f"{name} has {counts[topic]} partitions, but the store was made with {recorded}, so a graph could be "
-                'split between two. Copy the updates to a new prefix: see "More partitions" in docs/operating.md.'
-            )
-
-
-def _partition_counts(connection: Connection, patience_s: float | None = None) -> dict[Topic, int]:
+def describe(connection: Connection, patience_s: float | None = None) -> dict[Topic, TopicState]:
+    """The store's topics that exist, from one request."""
     topics = {connection.cluster.topic(topic): topic for topic in TOPICS}
 
-    def request() -> dict[Topic, int]:
-        counts = {}
+    def request() -> dict[Topic, TopicState]:
+        states = {}
         for found in connection.admin.describe_topics(list(topics)):
             error = errors.for_code(found["error_code"])
             if error is errors.NoError:
-                counts[topics[found["name"]]] = len(found["partitions"])
+                states[topics[found["name"]]] = _state(found)
             elif error is not errors.UnknownTopicOrPartitionError:
                 raise error(found["name"])
-        return counts
+        return states
 
     return connection.ask(f"describe the topics {connection.cluster.prefix}.*", request, patience_s)
 
 
-def _recorded_partitions(connection: Connection) -> int | None:
-    reader = Reader(connection, "meta", 0)
-    with closing(reader.between(0, reader.end())) as batches:
-        batch = next(batches, None)
-    if batch is None:
-        return None
-    try:
-        require_version(parse(batch[0].value or b""))
-        return Decoder[_Description](_Description).decode(batch[0].value or b"").partitions
-    except UnsupportedVersion as error:
-        raise StoreError(f"a later release made {connection.cluster.url}: {error}. Upgrade arcstream.") from None
-    except DecodeError:
-        raise StoreError(f"{connection.cluster.topic('meta')} is not arcstream's. Use another prefix.") from None
+def _state(found: dict[str, Any]) -> TopicState:
+    partitions, topic_id = found["partitions"], str(found.get("topic_id") or "")
+    return TopicState(
+        topic_id if topic_id.strip("0-") else None,
+        {p["partition_index"]: p.get("leader_epoch", 0) if p["leader_id"] >= 0 else None for p in partitions},
+        min((len(p["replica_nodes"]) for p in partitions), default=0),
+        min((len(p["isr_nodes"]) for p in partitions), default=0),
+    )
+
+
+def require_partitions(connection: Connection, partitions: int, patience_s: float) -> None:
+    """Raises StoreError if a topic has been widened or deleted."""
+    require_topics(connection.cluster, describe(connection, patience_s), partitions, {}, upgraded=False)
+
+
+def require_topics(
+    cluster: Cluster, states: Mapping[Topic, TopicState], partitions: int, ids: Mapping[str, str], *, upgraded: bool
+) -> None:
+    """Raises StoreError if a topic has been deleted, made anew or widened. An upgrade widens `chunks` by one."""
+    for topic in TOPICS:
+        name, state = cluster.topic(topic), states.get(topic)
+        if state is None:
+            raise StoreError(f"the topic {name} has been deleted. Send the updates again under a new prefix.")
+        if state.id is not None and ids.get(topic, state.id) != state.id:
+            raise StoreError(
+                f"the topic {name} has been deleted and recreated: its id is {state.id}, and the store's was "
+                f"{ids[topic]}. Its offsets no longer match the others'. Send the updates again under a new prefix."
+            )
+        count = len(state.epochs)
+        if topic != "meta" and count != partitions and not (upgraded and (topic, count) == ("chunks", partitions + 1)):
+            raise StoreError(
+                f"{name} has {count} partitions, but the store was made with {partitions}, so a graph could be "
+                'split between two. Copy the updates to a new prefix: see "More partitions" in docs/stores.md.'
+            )
 
 
 def topic_settings(topic: Topic, partitions: int, brokers: int) -> dict[str, Any]:
-    """Three replicas where the cluster has room, so that one broker may fail with nothing lost and nothing stopped."""
-    replicas = min(3, brokers)
-    configs = {**_KEEP_EVERYTHING, "min.insync.replicas": "2" if replicas == 3 else "1"}
+    """What a topic is created with, on a cluster whose own defaults ask for no more."""
+    replicas = min(SAFE_REPLICAS, brokers)
+    configs = {"cleanup.policy": "delete", **_RETENTION, "min.insync.replicas": str(_safe_in_sync(replicas))}
     if topic == "updates":  # With room to spare, so that an update past the limit arrives and gets its verdict.
         configs["max.message.bytes"] = str(MAX_RECORD_BYTES + _SMALLEST_CAP_BYTES)
     return {"num_partitions": 1 if topic == "meta" else partitions, "replication_factor": replicas, "configs": configs}
 
 
-def _create(connection: Connection, topics: list[Topic], partitions: int) -> dict[Topic, int]:
-    """Returns the partition counts once the new topics show in them."""
-    cluster, admin = connection.cluster, connection.admin
-
-    def request() -> dict[Topic, int]:
-        brokers = sum(not broker.get("is_fenced") for broker in admin.describe_cluster()["brokers"])
-        wanted = {cluster.topic(topic): topic_settings(topic, partitions, brokers) for topic in topics}
-        for result in admin.create_topics(wanted, raise_errors=False)["topics"] if wanted else []:
-            error = errors.for_code(result["error_code"])
-            if issubclass(error, errors.AuthorizationError | errors.RetriableError):
-                raise error(result["name"])
-            if error not in (errors.NoError, errors.TopicAlreadyExistsError):
-                raise StoreError(
-                    f"the cluster will not create {result['name']} ({result['error_message'] or error.message}). "
-                    "Create the topics yourself, as in docs/operating.md."
-                )
-        counts = _partition_counts(connection)
-        if not counts.keys() >= set(topics):
-            raise errors.LeaderNotAvailableError
-        return counts
-
-    return connection.ask(f"create the topics {cluster.prefix}.*", request)
-
-
-def _check_settings(connection: Connection) -> dict[Topic, int]:
-    """Warns of topics that lose records, and returns each one's cap on a record."""
+def read_settings(connection: Connection, patience_s: float | None = None) -> Settings:
+    """Raises StoreError if one of them destroys what the store needs."""
     cluster = connection.cluster
-    resources = [ConfigResource("TOPIC", cluster.topic(topic)) for topic in TOPICS]
+    resources = [ConfigResource("TOPIC", cluster.topic(topic), dict.fromkeys(_WATCHED)) for topic in TOPICS]
     described = connection.ask(
-        "read the topics' settings", lambda: connection.admin.describe_configs(resources, config_filter="all")
+        "read the topics' settings",
+        lambda: connection.admin.describe_configs(resources, config_filter="all")["topic"],
+        patience_s,
     )
-    caps = {}
-    for topic in TOPICS:
+    settings = {
+        topic: {setting: found["value"] for setting, found in described[cluster.topic(topic)].items()}
+        for topic in TOPICS
+    }
+    for topic, own in settings.items():
         name = cluster.topic(topic)
-        # Empty for a client that may not see them.
-        settings = {setting: found["value"] for setting, found in described["topic"][name].items()}
-        harmful = [setting for setting, value in _KEEP_EVERYTHING.items() if settings.get(setting, value) != value]
-        if harmful:
-            _log.warning(
-                "%s does not keep everything (%s), so recovery and audit may fail. Set %s.",
-                name,
-                ", ".join(f"{setting}={settings[setting]}" for setting in harmful),
-                ", ".join(f"{setting}={_KEEP_EVERYTHING[setting]}" for setting in harmful),
+        if "compact" in own.get("cleanup.policy", ""):
+            raise StoreError(
+                f"{name} has cleanup.policy={own['cleanup.policy']}. Compaction keeps only the last record of each "
+                "key, and the store needs them all. Set cleanup.policy=delete; if it has run already, use a new prefix."
             )
-        caps[topic] = int(settings.get("max.message.bytes", _USUAL_CAP_BYTES))
-        if caps[topic] < _SMALLEST_CAP_BYTES:
-            raise StoreError(f"{name} caps a record at {caps[topic]} bytes. Raise max.message.bytes to 65536 or more.")
-    return caps
+        if topic == "meta" and (finite := _finite_retention(own)):
+            raise StoreError(
+                f"{name} must never expire, but has {finite}. Set retention.ms=-1 and retention.bytes=-1 on it."
+            )
+        if _cap_bytes(own) < _SMALLEST_CAP_BYTES:
+            raise StoreError(
+                f"{name} caps a record at {_cap_bytes(own)} bytes. Raise max.message.bytes to 65536 or more."
+            )
+    return settings
+
+
+def layout_of(partitions: int, settings: Settings) -> Layout:
+    caps = {topic: _cap_bytes(own) for topic, own in settings.items()}
+    update_bytes = caps.pop("updates") - _FRAMING_BYTES
+    return Layout(partitions, update_bytes, min(_USUAL_CAP_BYTES, *caps.values()) - _FRAMING_BYTES)
+
+
+def retention_warnings(cluster: Cluster, settings: Settings) -> Iterator[str]:
+    for topic, own in settings.items():
+        if finite := _finite_retention(own):
+            yield (
+                f"{cluster.topic(topic)} does not keep everything ({finite}), so recovery and audit may fail. "
+                "Set retention.ms=-1 and retention.bytes=-1, and let `arcstream trim` give the disk back."
+            )
+
+
+def weakness_warnings(
+    cluster: Cluster, states: Mapping[Topic, TopicState], settings: Settings, brokers: int
+) -> Iterator[str]:
+    """One for each way in which the loss of a broker could lose acknowledged records, though the cluster has room."""
+    weak: dict[str, list[str]] = {}
+    for topic, state in states.items():
+        own, causes = settings[topic], []
+        if state.replicas < (safe := min(SAFE_REPLICAS, brokers)):
+            causes.append(f"replication factor {state.replicas} on {brokers} brokers. Reassign to {safe} replicas")
+        if int(own.get("min.insync.replicas", SAFE_REPLICAS)) < _safe_in_sync(state.replicas):
+            causes.append("min.insync.replicas=1. Set it to 2")
+        if state.replicas > 1 and own.get("unclean.leader.election.enable") == "true":
+            causes.append("unclean.leader.election.enable=true. Set it to false")
+        for cause in causes:
+            weak.setdefault(cause, []).append(cluster.topic(topic))
+    for cause, names in weak.items():
+        which = f"{cluster.prefix}.*" if len(names) == len(TOPICS) else ", ".join(names)
+        yield f"the store is weak, so a broker's failure may lose acknowledged records. {which}: {cause}."
+
+
+def delete_before(connection: Connection, topic: Topic, partition: int, offset: int) -> None:
+    place = TopicPartition(connection.cluster.topic(topic), partition)
+    connection.ask(f"delete records from {place.topic}", lambda: connection.admin.delete_records({place: offset}))
+
+
+def _safe_in_sync(replicas: int) -> int:
+    return 2 if replicas >= SAFE_REPLICAS else 1
+
+
+def _finite_retention(settings: Mapping[str, str]) -> str:
+    return ", ".join(f"{name}={settings[name]}" for name in _RETENTION if int(settings.get(name, -1)) >= 0)
+
+
+def _cap_bytes(settings: Mapping[str, str]) -> int:
+    return int(settings.get("max.message.bytes", _USUAL_CAP_BYTES))

@@ -8,9 +8,10 @@ from pathlib import Path
 from arcstream.errors import StoreError
 
 APPLICATION_ID = int.from_bytes(b"ARCS")
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""A file stays in format 1 until it is trimmed or gets an event of format 2."""
 
-_BUSY_SECONDS = 30
+BUSY_SECONDS = 30
 _PAGE_BYTES = 16384
 
 _TABLES = (
@@ -24,8 +25,12 @@ _TABLES = (
     # The stretches of the log that each file filled, so that a second run of the file knows where to go on.
     "CREATE TABLE sources (digest TEXT, start INTEGER, stop INTEGER NOT NULL, PRIMARY KEY (digest, start))",
     f"PRAGMA application_id = {APPLICATION_ID}",
-    f"PRAGMA user_version = {FORMAT_VERSION}",
+    "PRAGMA user_version = 1",
 )
+
+# A file gains these two when it first needs them. Every update before `offset` had its verdict by `time`.
+TIMES_TABLE = 'CREATE TABLE IF NOT EXISTS times ("offset" INTEGER PRIMARY KEY, time REAL NOT NULL)'
+BASE_TABLE = "CREATE TABLE IF NOT EXISTS base (partition INTEGER PRIMARY KEY, value BLOB NOT NULL)"
 
 _ADVICE = {
     "SQLITE_FULL": "the disk is full; all that was committed is safe, so free some space and run again",
@@ -49,30 +54,9 @@ def explained(path: Path) -> Iterator[None]:
         raise StoreError(f"store {path}: {_ADVICE.get(family, error)}") from error
 
 
-@contextmanager
-def transaction(connection: sqlite3.Connection) -> Iterator[None]:
-    connection.execute("BEGIN IMMEDIATE")
-    with connection:
-        yield
-
-
-def connect(path: Path, *, create: bool) -> sqlite3.Connection:
-    """Opens a store of this format, and changes nothing in a file that is anything else."""
-    if path.is_dir():
-        raise StoreError(f"store {path}: it is a folder; name a file")
-    if not create and not path.exists():
-        raise StoreError(f"store {path}: there is no such file; `arcstream run FILE --store {path}` makes one")
-    with explained(path):
-        connection = _open(path.absolute(), _BUSY_SECONDS)
-        try:
-            if create and _is_blank(connection):
-                _lay_out(connection)
-            _require_format(connection, path)
-            connection.execute("PRAGMA synchronous = FULL")
-        except BaseException:
-            connection.close()
-            raise
-    return connection
+def refusal(path: Path, family: str) -> StoreError:
+    """In the words for that family of SQLite's errors."""
+    return StoreError(f"store {path}: {_ADVICE[family]}")
 
 
 class WriterLock:
@@ -85,14 +69,14 @@ class WriterLock:
     def __init__(self, store: Path) -> None:
         self._path = Path(f"{store.resolve()}-lock")
         with explained(store):
-            self._connection = _open(self._path, 0)
+            self._connection = sqlite3.connect(self._path, 0, isolation_level=None, check_same_thread=False)
             try:
                 self._connection.execute("PRAGMA journal_mode = OFF")
                 self._connection.execute("BEGIN EXCLUSIVE")
             except sqlite3.Error as error:
                 self._connection.close()
                 if error.sqlite_errorname == "SQLITE_BUSY":
-                    raise StoreError(f"store {store}: {_ADVICE['SQLITE_CONSTRAINT']}") from None
+                    raise refusal(store, "SQLITE_CONSTRAINT") from None
                 raise
 
     def release(self) -> None:
@@ -101,28 +85,35 @@ class WriterLock:
         self._connection.close()
 
 
-def _open(path: Path, busy_seconds: float) -> sqlite3.Connection:
-    return sqlite3.connect(path, timeout=busy_seconds, isolation_level=None, check_same_thread=False)
-
-
-def _is_blank(connection: sqlite3.Connection) -> bool:
-    return connection.execute("SELECT 1 FROM sqlite_master").fetchone() is None
-
-
-def _lay_out(connection: sqlite3.Connection) -> None:
+def lay_out(connection: sqlite3.Connection) -> bool:
+    """Makes a store of a blank file, and returns whether it did."""
+    if not _is_blank(connection):
+        return False
     connection.execute(f"PRAGMA page_size = {_PAGE_BYTES}")
+    connection.execute("PRAGMA auto_vacuum = INCREMENTAL")
     connection.execute("PRAGMA journal_mode = WAL")
-    with transaction(connection):
-        if _is_blank(connection):
+    with connection:
+        connection.execute("BEGIN IMMEDIATE")
+        if is_blank := _is_blank(connection):
             for statement in _TABLES:
                 connection.execute(statement)
+    return is_blank
 
 
-def _require_format(connection: sqlite3.Connection, path: Path) -> None:
+def raise_format(connection: sqlite3.Connection, version: int) -> None:
+    if connection.execute("PRAGMA user_version").fetchone()[0] < version:
+        connection.execute(f"PRAGMA user_version = {version}")
+
+
+def require_format(connection: sqlite3.Connection, path: Path) -> None:
     if connection.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
-        raise StoreError(f"store {path}: {_ADVICE['SQLITE_NOTADB']}")
+        raise refusal(path, "SQLITE_NOTADB")
     (version,) = connection.execute("PRAGMA user_version").fetchone()
     if version > FORMAT_VERSION:
         raise StoreError(
             f"store {path}: it has format {version}, and this release reads up to {FORMAT_VERSION}; upgrade arcstream"
         )
+
+
+def _is_blank(connection: sqlite3.Connection) -> bool:
+    return not connection.execute("SELECT 1 FROM sqlite_master LIMIT 1").fetchall()

@@ -6,11 +6,16 @@ import sqlite3
 import time
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
+from arcstream.core.base import Base, Trimmable, after, first_offset, trimmed
 from arcstream.errors import StoreError
-from arcstream.stores.sqlite.database import connect, explained, transaction
+from arcstream.stores.sqlite.connection import Connection
+from arcstream.stores.sqlite.database import BASE_TABLE, TIMES_TABLE, raise_format, refusal
+from arcstream.stores.sqlite.trimming import delete_up_to
+from arcstream_schemas.codec import DecodeError, Decoder, encode
 from arcstream_schemas.records import Entry, Record
 
 if TYPE_CHECKING:
@@ -29,42 +34,72 @@ _VERDICTS = 'SELECT "offset", CAST(verdict AS BLOB) FROM log WHERE "offset" BETW
 _SNAPSHOTS = "SELECT id, CAST(value AS BLOB) FROM snapshots WHERE id BETWEEN ? AND ? ORDER BY id"
 _AUDITS = "SELECT id, CAST(value AS BLOB) FROM audits WHERE id BETWEEN ? AND ? ORDER BY id"
 
+_decode_base = Decoder[Base](Base).decode
 
-class SqliteLog:
-    """A `Log`. It keeps what it is given, and knows nothing of graphs."""
+
+class SqliteLog(Trimmable):
+    """A `Log`. It keeps what it is given, and knows nothing of graphs. Threads may share it."""
 
     def __init__(self, path: Path, *, create: bool = False) -> None:
         self.path = path
-        self._connection = connect(path, create=create)
+        self.location = str(path)
+        self._connection = Connection(path, create=create)
+        self.is_new = self._connection.is_new
 
     @property
     def partitions(self) -> int:
         return 1
+
+    @property
+    def format(self) -> int:
+        """Release 1.0.0 refuses a store in format 2."""
+        return self._number(0, "PRAGMA user_version") or 1
+
+    def summary(self) -> str:
+        """Its shape and format, in a few words."""
+        return f"one file, format {self.format}"
+
+    def look(self) -> None:
+        """There is nothing to watch: an update and its verdict share a row."""
+
+    def upgrade(self, *, stop_workers: bool = False) -> None:
+        """Takes the file to format 2, as the first event of that format would."""
+        self._connection.write(lambda sqlite: raise_format(sqlite, 2))
 
     def commit(self, start: int, entries: Sequence[Entry], output: Output, source: str | None = None) -> None:
         """Stores the entries from offset `start` on, with the output that they led to: all of it or none.
 
         `source` is the digest of the file that they come from; `stretches` then counts them.
         """
-        with explained(self.path), transaction(self._connection):
-            _insert(self._connection, start, entries, output)
+
+        def change(sqlite: sqlite3.Connection) -> None:
+            if _end(sqlite) != start:
+                raise refusal(self.path, "SQLITE_CONSTRAINT")
+            _insert(sqlite, start, entries, output)
             if source is not None:
-                _extend_source(self._connection, source, start, start + len(entries))
+                _extend_source(sqlite, source, start, start + len(entries))
+            if output.snapshots:
+                _note_time(sqlite)
+            if output.version > 1:
+                raise_format(sqlite, output.version)
+
+        self._connection.write(change)
 
     def stretches(self, source: str) -> list[range]:
-        """The offsets that entries from this source have filled."""
-        with explained(self.path):
-            rows = self._connection.execute("SELECT start, stop FROM sources WHERE digest = ? ORDER BY start", [source])
-            return [range(start, stop) for start, stop in rows]
+        """The offsets that entries from this source have filled, whether or not a trim has deleted them since."""
+        rows = self._connection.execute("SELECT start, stop FROM sources WHERE digest = ? ORDER BY start", [source])
+        return [range(start, stop) for start, stop in rows]
 
-    def updates(self, partition: int, start: int = 0) -> Generator[Record, None, None]:
+    def updates(self, partition: int, start: int | None = None) -> Generator[Record, None, None]:
+        start = first_offset(self, partition) if start is None else start
         for offset, key, line, value in self._rows(_UPDATES, start, self.last_update(partition)):
             yield Record(offset, key, value, line)
 
     def last_update(self, partition: int) -> int | None:
         return self._number(partition, 'SELECT max("offset") FROM log')
 
-    def verdicts(self, partition: int, start: int = 0) -> Generator[bytes, None, None]:
+    def verdicts(self, partition: int, start: int | None = None) -> Generator[bytes, None, None]:
+        start = first_offset(self, partition) if start is None else start
         for _, value in self._rows(_VERDICTS, start, self.last_update(partition)):
             yield value
 
@@ -79,11 +114,16 @@ class SqliteLog:
                 time.sleep(_POLL_SECONDS)
 
     def last_verdict(self, partition: int) -> bytes | None:
-        return next(self.verdicts(partition, self.last_update(partition) or 0), None)
+        self._require_partition(partition)
+        rows = self._connection.execute('SELECT CAST(verdict AS BLOB) FROM log ORDER BY "offset" DESC LIMIT 1')
+        return rows[0][0] if rows else None
 
-    def snapshots(self, partition: int, start: int = 0) -> Generator[bytes, None, None]:
-        first = self._number(partition, 'SELECT id FROM snapshots WHERE "offset" >= ? ORDER BY "offset", id', start)
-        for _, value in self._rows(_SNAPSHOTS, first, self._number(partition, "SELECT max(id) FROM snapshots")):
+    def snapshots(self, partition: int, start: int | None = None) -> Generator[bytes, None, None]:
+        base = self.base(partition)
+        if base is not None and start is not None and start < base.offset:
+            raise trimmed(partition, base)
+        first = self.position("snapshots", partition, start or (base.offset if base else 0))
+        for _, value in self.scan("snapshots", partition, first):
             yield value
 
     def snapshots_backward(self, partition: int, at: int | None = None) -> Generator[bytes, None, None]:
@@ -102,8 +142,7 @@ class SqliteLog:
 
     def append_audits(self, partition: int, values: Sequence[bytes]) -> None:
         self._require_partition(partition)
-        with explained(self.path), transaction(self._connection):
-            self._connection.executemany("INSERT INTO audits (value) VALUES (?)", zip(values))
+        self._connection.write(lambda sqlite: sqlite.executemany("INSERT INTO audits (value) VALUES (?)", zip(values)))
 
     def audits(self, partition: int) -> Generator[bytes, None, None]:
         for _, value in self._rows(_AUDITS, 0, self._number(partition, "SELECT max(id) FROM audits")):
@@ -113,6 +152,34 @@ class SqliteLog:
         for _, value in self._rows(_AUDITS, 0, self._number(partition, "SELECT max(id) FROM audits"), backward=True):
             yield value
 
+    def base(self, partition: int) -> Base | None:
+        self._require_partition(partition)
+        return self._connection.read(self._base)
+
+    def position(self, events: Literal["verdicts", "snapshots"], partition: int, offset: int) -> int:
+        if events == "verdicts":
+            return offset
+        first = self._number(partition, 'SELECT id FROM snapshots WHERE "offset" >= ? ORDER BY "offset", id', offset)
+        return _FAR if first is None else first
+
+    def decided_before(self, partition: int, time_s: float) -> int:
+        if not self._connection.read(partial(_has_table, "times")):
+            return 0
+        return self._number(partition, 'SELECT max("offset") FROM times WHERE time <= ?', time_s) or 0
+
+    def trim(self, partition: int, base: Base | None) -> None:
+        def record(sqlite: sqlite3.Connection) -> None:
+            _note_time(sqlite)  # Release 1.0.0 noted none, so what it wrote ages from now.
+            if base is not None and base.offset >= after(self._base(sqlite)):
+                raise_format(sqlite, 2)
+                sqlite.execute(BASE_TABLE)
+                sqlite.execute("REPLACE INTO base VALUES (0, ?)", [encode(base, "json")])
+
+        self._require_partition(partition)
+        self._connection.write(record)
+        if (recorded := self.base(partition)) is not None:
+            delete_up_to(self._connection, recorded)
+
     def close(self) -> None:
         self._connection.close()
 
@@ -120,30 +187,62 @@ class SqliteLog:
         if partition != 0:
             raise StoreError(f"store {self.path}: it has only partition 0")
 
-    def _number(self, partition: int, query: str, *arguments: int) -> int | None:
+    def _base(self, sqlite: sqlite3.Connection) -> Base | None:
+        rows = sqlite.execute("SELECT CAST(value AS BLOB) FROM base").fetchall() if _has_table("base", sqlite) else []
+        try:
+            return _decode_base(rows[0][0]) if rows else None
+        except DecodeError:
+            raise refusal(self.path, "SQLITE_CORRUPT") from None
+
+    def _number(self, partition: int, query: str, *arguments: float) -> int | None:
+        def first(sqlite: sqlite3.Connection) -> int | None:
+            with closing(sqlite.execute(query, arguments)) as cursor:
+                number: int | None = (cursor.fetchone() or [None])[0]
+            return number
+
         self._require_partition(partition)
-        with explained(self.path), closing(self._connection.execute(query, arguments)) as cursor:
-            number: int | None = (cursor.fetchone() or [None])[0]
-        return number
+        return self._connection.read(first)
 
     def _rows(self, query: str, low: int | None, high: int | None, *, backward: bool = False) -> Iterator[Any]:
         """Rows whose first column lies from `low` to `high`, read in pages so that no cursor stays open between."""
         while low is not None and high is not None and low <= high:
-            page = self._page(f"{query} DESC" if backward else query, low, high)
+            page = self._connection.read(partial(_page, f"{query} DESC" if backward else query, low, high))
+            skips = not backward and query != _AUDITS and (not page or page[0][0] != low)
+            if (
+                skips
+                and (base := self.base(0))
+                and low < (base.snapshots_start if query == _SNAPSHOTS else base.offset)
+            ):
+                raise trimmed(0, base)
             if not page:
                 return
             yield from page
             low, high = (low, page[-1][0] - 1) if backward else (page[-1][0] + 1, high)
 
-    def _page(self, query: str, low: int, high: int) -> list[Any]:
-        page, size_bytes = [], 0
-        with explained(self.path), closing(self._connection.execute(query, (low, high))) as cursor:
-            for row in cursor:
-                page.append(row)
-                size_bytes += len(row[-1] or b"")
-                if len(page) == _PAGE_ROWS or size_bytes >= _PAGE_BYTES:
-                    break
-        return page
+
+def _page(query: str, low: int, high: int, sqlite: sqlite3.Connection) -> list[Any]:
+    page, size_bytes = [], 0
+    with closing(sqlite.execute(query, (low, high))) as cursor:
+        for row in cursor:
+            page.append(row)
+            size_bytes += len(row[-1] or b"")
+            if len(page) == _PAGE_ROWS or size_bytes >= _PAGE_BYTES:
+                break
+    return page
+
+
+def _has_table(name: str, sqlite: sqlite3.Connection) -> bool:
+    return bool(sqlite.execute("SELECT 1 FROM sqlite_master WHERE name = ?", [name]).fetchall())
+
+
+def _end(sqlite: sqlite3.Connection) -> int:
+    return int(sqlite.execute('SELECT coalesce(max("offset") + 1, 0) FROM log').fetchone()[0])
+
+
+def _note_time(sqlite: sqlite3.Connection) -> None:
+    """Only a checkpoint can become a base, so only a commit that has one needs a time."""
+    sqlite.execute(TIMES_TABLE)
+    sqlite.execute("INSERT OR IGNORE INTO times VALUES (?, ?)", (_end(sqlite), time.time()))
 
 
 def _insert(connection: sqlite3.Connection, start: int, entries: Sequence[Entry], output: Output) -> None:

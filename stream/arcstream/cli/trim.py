@@ -1,0 +1,66 @@
+"""`arcstream trim`: deletes what lies before the newest audited checkpoint of each partition."""
+
+import argparse
+import re
+import time
+
+from arcstream.cli.options import add_store, store_from
+from arcstream.cli.output import say
+from arcstream.core.base import Trimmable, after
+from arcstream.errors import StoreError
+from arcstream.services.trim import Plan, plan
+
+EXAMPLE = """\
+arcstream audit --store log.db && arcstream trim --store log.db
+arcstream trim --store kafka://localhost:9092 --keep 7d --dry-run"""
+
+_SECONDS = {"ms": 0.001, "s": 1, "m": 60, "h": 3600, "d": 86_400, "w": 604_800}
+_PART = r"([0-9]{1,9}(?:\.[0-9]{1,9})?)(ms|[smhdw])"
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_store(parser)
+    parser.add_argument(
+        "--keep",
+        metavar="DURATION",
+        type=_duration_s,
+        help="also keep all that was decided this recently, for consumers that lag: 90s, 30m, 12h, 7d or 2w",
+    )
+    parser.add_argument("--dry-run", action="store_true", help="say what would be deleted, and change nothing")
+
+
+def main(args: argparse.Namespace) -> int:
+    decided_by_s = time.time() - args.keep if args.keep else None
+    has_findings = False
+    with store_from(args) as store:
+        for partition in range(store.partitions):
+            planned = _planned(store, partition, decided_by_s)
+            if not args.dry_run:
+                store.trim(partition, planned.new)
+            say(f"Partition {partition}: {_in_words(planned, args.dry_run)}.")
+            has_findings |= planned.has_findings
+    return int(has_findings)
+
+
+def _planned(store: Trimmable, partition: int, decided_by_s: float | None) -> Plan:
+    while True:
+        before = store.base(partition)
+        try:
+            return plan(store, partition, decided_by_s)
+        except StoreError:
+            if store.base(partition) == before:  # Or else another trim has got there first.
+                raise
+
+
+def _in_words(planned: Plan, dry_run: bool) -> str:
+    if planned.new is None:
+        stays = f"the base stays at offset {planned.old.offset}" if planned.old else "nothing to delete"
+        return f"{stays}, since {planned.limit}"
+    deleted = f"{'would delete' if dry_run else 'deleted'} offsets {after(planned.old)} to {planned.new.offset}"
+    return f"{deleted}, for which the checkpoint there now stands; {planned.limit}"
+
+
+def _duration_s(text: str) -> float:
+    if text != "0" and not re.fullmatch(f"(?:{_PART})+", text):
+        raise argparse.ArgumentTypeError(f"expected a number and a unit, such as 90s, 30m, 12h, 7d or 2w, not {text!r}")
+    return sum(float(number) * _SECONDS[unit] for number, unit in re.findall(_PART, text))

@@ -1,0 +1,201 @@
+"""Makes a store's topics, never weaker than the cluster allows. Several processes may do so at once."""
+
+import logging
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from kafka import errors
+from kafka.admin import ConfigResource
+
+from arcstream.errors import InputError, StoreError
+from arcstream.stores.kafka.connection import Connection
+from arcstream.stores.kafka.meta import Description, Meta
+from arcstream.stores.kafka.reader import Reader
+from arcstream.stores.kafka.settings import Topic
+from arcstream.stores.kafka.topics import (
+    DEFAULT_PARTITIONS,
+    SAFE_REPLICAS,
+    TOPICS,
+    TopicState,
+    describe,
+    read_settings,
+    require_topics,
+    topic_settings,
+)
+from arcstream.words import count
+from arcstream_schemas.routing import Partitioner
+
+_MANAGED_CAP_BYTES = 8 * 1024 * 1024
+"""The most that managed services commonly allow for max.message.bytes."""
+_REFUSED_SETTING = (errors.PolicyViolationError, errors.InvalidConfigurationError, errors.InvalidRequestError)
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """What the caller asks of a store. None leaves the choice to the defaults, or to the store that exists."""
+
+    partitions: int | None = None
+    replicas: int | None = None
+    partitioner: Partitioner | None = None
+    format: int = 1
+    """Of a new store."""
+
+    def require(self, url: str, description: Description, replicas: int) -> None:
+        for option, asked, actual, words in (
+            ("partitions", self.partitions, description.partitions, "has {} partitions"),
+            ("replicas", self.replicas, replicas, "has {} replicas"),
+            ("partitioner", self.partitioner, description.partitioner, "partitions by {}"),
+        ):
+            if asked not in (None, actual):
+                raise InputError(
+                    f"{url} {words.format(actual)}, not {asked}. Leave out --{option}, or use a new prefix."
+                )
+
+
+def make_store(connection: Connection, meta: Meta, states: dict[Topic, TopicState], wanted: Wanted) -> Description:
+    """Creates the topics that are missing, and describes the store. The updates topic decides the partition count."""
+    cluster = connection.cluster
+    if ("meta" in states and meta.is_emptied()) or _has_verdicts(connection, states):
+        if "meta" in describe(connection):  # Its creator may have finished since the last look.
+            return meta.current()
+        raise meta.lost()
+    if len(states) < len(TOPICS):
+        creator = _Creator(connection, wanted.replicas)
+        if "updates" not in states:
+            states = creator.create_updates(wanted.partitions or DEFAULT_PARTITIONS)
+        states = creator.create([topic for topic in TOPICS if topic not in states], len(states["updates"].epochs))
+    partitions, partitioner = len(states["updates"].epochs), wanted.partitioner or "murmur2"
+    require_topics(cluster, states, partitions, {}, upgraded=False)
+    read_settings(connection)
+    version = wanted.format if partitioner == "murmur2" else 2
+    description = Description(version, partitions, partitioner, ids_of(states))
+    wanted.require(cluster.url, description, states["updates"].replicas)
+    description = meta.write(description)
+    _log.info("made the store %s: %s", cluster.url, in_words(description, states["updates"].replicas))
+    return description
+
+
+def ids_of(states: Mapping[Topic, TopicState]) -> dict[str, str]:
+    return {topic: state.id for topic, state in states.items() if state.id}
+
+
+def in_words(description: Description, replicas: int) -> str:
+    sizes = f"{count(description.partitions, 'partition')}, {count(replicas, 'replica')}"
+    return f"{sizes}, partitioner {description.partitioner}, format {description.format}"
+
+
+def _has_verdicts(connection: Connection, states: Mapping[Topic, TopicState]) -> bool:
+    """An operator may make the topics, and producers may fill `updates`, before the first command. No more."""
+    partitions = states["verdicts"].epochs if "verdicts" in states else {}
+    return any(Reader(connection, "verdicts", partition).written_end() for partition in partitions)
+
+
+class _Creator:
+    def __init__(self, connection: Connection, replicas: int | None) -> None:
+        self._connection = connection
+        self._cluster = connection.cluster
+        self._action = f"create the topics {self._cluster.prefix}.*"
+        defaults = self._try_out(-1)
+        self._asked = replicas is not None
+        self._replicas = replicas or max(self._safe_replicas(), defaults.get("replication_factor", 1))
+        in_sync = (defaults.get("configs") or {}).get("min.insync.replicas", {}).get("value", 1)
+        self._in_sync = min(int(in_sync), self._replicas)
+
+    def create_updates(self, partitions: int) -> dict[Topic, TopicState]:
+        """Settles for smaller records where the cluster will not take the largest update."""
+        settings = self._settings("updates", partitions)
+        configs, largest = settings["configs"], settings["configs"]["max.message.bytes"]
+        for cap in largest, str(_MANAGED_CAP_BYTES), None:
+            configs.pop("max.message.bytes")
+            configs |= {"max.message.bytes": cap} if cap else {}
+            try:
+                states = self._create({"updates": settings})
+            except StoreError as error:
+                if cap is None or not isinstance(error.__cause__, _REFUSED_SETTING):
+                    raise
+            else:
+                break
+        if cap != largest:
+            limit = f"{int(cap):,} bytes" if cap else "its default for max.message.bytes"
+            _log.warning("the cluster will not take records of 16 MiB, so an update is limited to %s", limit)
+        return states
+
+    def create(self, topics: list[Topic], partitions: int) -> dict[Topic, TopicState]:
+        return self._create({topic: self._settings(topic, partitions) for topic in topics})
+
+    def _settings(self, topic: Topic, partitions: int) -> dict[str, Any]:
+        settings = topic_settings(topic, partitions, self._replicas)
+        settings["replication_factor"] = self._replicas
+        configs = settings["configs"]
+        configs["min.insync.replicas"] = str(max(self._in_sync, int(configs["min.insync.replicas"])))
+        return settings
+
+    def _create(self, topics: dict[Topic, dict[str, Any]]) -> dict[Topic, TopicState]:
+        """Returns once the new topics show. It waits a while for brokers that are down, and never does with fewer."""
+        connection, deadline = self._connection, time.monotonic() + self._cluster.request_timeout_ms / 1000
+        named = {self._cluster.topic(topic): settings for topic, settings in topics.items()}
+
+        def request() -> dict[Topic, TopicState]:
+            for result in self._request(named):
+                error = errors.for_code(result["error_code"])
+                if error is errors.InvalidReplicationFactorError:
+                    if not self._asked and time.monotonic() < deadline - 1:
+                        raise errors.LeaderNotAvailableError
+                    raise StoreError(
+                        f"cannot {self._action} with {count(self._replicas, 'replica')}: the cluster has "
+                        f"{count(len(connection.brokers()), 'broker')} up. Start the others, or accept fewer "
+                        "with `arcstream init --replicas N`."
+                    )
+                if error not in (errors.NoError, errors.TopicAlreadyExistsError):
+                    raise StoreError(
+                        f"the cluster will not create {result['name']} ({result['error_message'] or error.message}). "
+                        "Create the topics yourself, as in docs/stores.md."
+                    ) from error()
+            states = describe(connection)
+            if not states.keys() >= topics.keys():
+                raise errors.LeaderNotAvailableError
+            return states
+
+        return connection.ask(self._action, request)
+
+    def _safe_replicas(self) -> int:
+        """Counts the brokers that are down too, by every sign that the cluster gives of them."""
+        connection = self._connection
+        live = connection.brokers()
+        if len(live) >= SAFE_REPLICAS:
+            return SAFE_REPLICAS
+        # KRaft places replicas on a broker that is registered, even while it is down.
+        placeable = [n for n in range(len(live) + 1, SAFE_REPLICAS + 1) if not self._try_out(n)["error_code"]]
+        topics = connection.ask(self._action, connection.admin.describe_topics)
+        named = {broker for topic in topics for p in topic["partitions"] for broker in p["replica_nodes"]}
+        return max(min(SAFE_REPLICAS, max(len(named.union(live)), *placeable, 1)), self._configured(live[0]))
+
+    def _configured(self, broker: int) -> int:
+        """The replicas that the cluster's own topics get. This tells of a broker that has never yet started."""
+        names = "default.replication.factor", "transaction.state.log.replication.factor"
+        resource = ConfigResource("BROKER", str(broker), dict.fromkeys(names))
+        admin = self._connection.admin
+        described = self._connection.ask(self._action, lambda: admin.describe_configs([resource], config_filter="all"))
+        return max((int(found["value"]) for found in described["broker"][str(broker)].values()), default=1)
+
+    def _try_out(self, replicas: int) -> dict[str, Any]:
+        """What the cluster would make of a topic with that many replicas, or with its default for -1."""
+        topic = {self._cluster.topic("meta"): {"num_partitions": 1, "replication_factor": replicas}}
+        return self._connection.ask(self._action, lambda: self._request(topic, validate_only=True))[0]
+
+    def _request(self, topics: dict[str, dict[str, Any]], *, validate_only: bool = False) -> list[dict[str, Any]]:
+        if not topics:
+            return []
+        admin = self._connection.admin
+        results: list[dict[str, Any]] = admin.create_topics(topics, validate_only=validate_only, raise_errors=False)[
+            "topics"
+        ]
+        for result in results:
+            error = errors.for_code(result["error_code"])
+            if issubclass(error, errors.AuthorizationError | errors.RetriableError):
+                raise error(result["name"])
+        return results

@@ -1,0 +1,129 @@
+"""The meta topic: what a store is, as the sum of its records.
+
+The first record fixes the partitions and the partitioner. Later ones add the topics' ids, the steps of an upgrade and
+the bases. Adding them up is idempotent, so writers need no lock. Release 1.0.0 reads the first record alone.
+"""
+
+import threading
+from contextlib import closing
+from typing import Literal
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from arcstream.core.base import Base, after
+from arcstream.errors import StoreError
+from arcstream.stores.kafka.connection import Connection
+from arcstream.stores.kafka.reader import Reader
+from arcstream.stores.kafka.topics import delete_before
+from arcstream.stores.kafka.writer import BATCH_BYTES, Outgoing, Writer
+from arcstream_schemas.codec import DecodeError, Decoder, UnsupportedVersion, encode, parse, require_version
+from arcstream_schemas.events import LATEST_VERSION
+from arcstream_schemas.routing import Partitioner
+
+_SPARE_RECORDS = 1000
+"""How many records may pile up, beyond one for each partition, before their sum takes their place."""
+
+
+class Description(Struct, omit_defaults=True, frozen=True):
+    """One record, or the sum of several."""
+
+    v: int
+    partitions: int
+    partitioner: Partitioner = "murmur2"
+    topics: dict[str, str] = {}
+    """The id of each topic."""
+    upgrade: Literal["started", "done"] | None = None
+    """How far a store that was made in format 1 has come on its way to format 2."""
+    bases: dict[int, Base] = {}
+
+    @property
+    def format(self) -> int:
+        return 2 if self.upgrade == "done" else self.v
+
+    def plus(self, later: "Description") -> "Description":
+        if (later.partitions, later.partitioner) != (self.partitions, self.partitioner):
+            return self  # From a creator that lost the race.
+        newer = {number: base for number, base in later.bases.items() if base.offset >= after(self.bases.get(number))}
+        return replace(
+            self,
+            topics=self.topics or later.topics,
+            upgrade=self.upgrade if self.upgrade == "done" else later.upgrade or self.upgrade,
+            bases=self.bases | newer,
+        )
+
+
+_decode = Decoder[Description](Description, LATEST_VERSION).decode
+
+
+class Meta:
+    """Threads may share it."""
+
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+        self._reader = Reader(connection, "meta", 0)
+        self._lock = threading.Lock()
+        self.known: Description | None = None
+        """As of the last `read`."""
+        self._position = 0
+
+    def read(self) -> Description | None:
+        """Catches up with the topic. None if nothing was ever written to it."""
+        with self._lock:
+            while self._position < (end := self._reader.end()):
+                start = max(self._position, self._reader.beginning())
+                try:
+                    for batch in self._reader.between(start, end):
+                        for record in batch:
+                            fact = self._decode(record.value or b"")
+                            self.known = fact if self.known is None else self.known.plus(fact)
+                except StoreError:
+                    if self._reader.beginning() <= start:  # Or else someone has just tidied up.
+                        raise
+                else:
+                    self._position = end
+                    break
+            return self.known
+
+    def current(self) -> Description:
+        description = self.read()
+        if description is None:
+            raise self.lost()
+        return description
+
+    def is_emptied(self) -> bool:
+        return 0 < self._reader.beginning() == self._reader.end()
+
+    def lost(self) -> StoreError:
+        return StoreError(
+            f"{self._connection.cluster.topic('meta')} has expired or been deleted, and with it the record of the "
+            "store's topics, partitioner and bases. Send the updates again under a new prefix."
+        )
+
+    def write(self, *facts: Description) -> Description:
+        with closing(Writer(self._connection.cluster, BATCH_BYTES)) as writer:
+            writer.write("meta", [Outgoing(0, b"store", encode(fact, "json")) for fact in facts])
+        return self.current()
+
+    def record_base(self, partition: int, base: Base) -> None:
+        self.write(_only_base(self.current(), partition, base))
+        with self._lock:
+            whole, read_to = self.known, self._position
+        if whole and read_to - self._reader.beginning() > whole.partitions + _SPARE_RECORDS:
+            bases = [_only_base(whole, number, base) for number, base in whole.bases.items()]
+            self.write(replace(whole, v=2, upgrade="done", bases={}), *bases)
+            delete_before(self._connection, "meta", 0, read_to)
+
+    def _decode(self, value: bytes) -> Description:
+        cluster = self._connection.cluster
+        try:
+            require_version(parse(value), LATEST_VERSION)
+            return _decode(value)
+        except UnsupportedVersion as error:
+            raise StoreError(f"a later release made {cluster.url}: {error}. Upgrade arcstream.") from None
+        except DecodeError:
+            raise StoreError(f"{cluster.topic('meta')} is not arcstream's. Use another prefix.") from None
+
+
+def _only_base(whole: Description, partition: int, base: Base) -> Description:
+    return Description(2, whole.partitions, whole.partitioner, upgrade="done", bases={partition: base})
