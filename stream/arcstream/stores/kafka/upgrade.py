@@ -24,8 +24,10 @@ from kafka import errors
 from msgspec.structs import replace
 
 from arcstream.errors import StoreError
+from arcstream.stores.kafka.brokers import brokers_of
 from arcstream.stores.kafka.connection import Connection, not_authorized, unreachable
 from arcstream.stores.kafka.meta import Meta
+from arcstream.stores.kafka.seam_aiokafka import Link
 from arcstream.stores.kafka.settings import Cluster
 
 WORKERS_PROTOCOL = "arcstream-2"
@@ -94,10 +96,12 @@ def _widen_chunks(connection: Connection, partitions: int) -> None:
 
 
 async def _fence(cluster: Cluster, partitions: int) -> None:
+    brokers = brokers_of(cluster)
+    link = Link(cluster, brokers.servers, brokers.has_dropped)
     for partition in range(partitions):
         name = cluster.transactional_id(partition)
         action = f"use the transactional id {name}, to upgrade the store"
-        producer = AIOKafkaProducer(**cluster.client_options(), transactional_id=name, retry_backoff_ms=50)
+        producer = AIOKafkaProducer(**link.client_options(), transactional_id=name, retry_backoff_ms=50)
         try:
             async with asyncio.timeout(cluster.request_timeout_ms / 1000):
                 await producer.start()
