@@ -1,7 +1,5 @@
 """The embedded log has no worker. Whoever appends runs the processor, and commits updates and output together."""
 
-from collections.abc import Iterator, Sequence
-
 from arcstream.core.processor import Output, Processor
 from arcstream.core.recovery import recover
 from arcstream.stores.sqlite.database import WriterLock
@@ -10,32 +8,34 @@ from arcstream_schemas.records import Entry
 
 
 class Driver:
-    """A log's one writer, until it is closed. Raises StoreError if there is another."""
+    """A log's one writer, until it is closed. Raises StoreError if there is another. It takes one call at a time."""
 
     def __init__(self, log: SqliteLog) -> None:
         self._log = log
         self._lock = WriterLock(log.path)
         self._processor: Processor | None = None
+        self._log_end: int | None = None
+        """Where the log ends, if that is known. The processor is trusted only while it stands there too."""
 
     def processor(self) -> Processor:
         """The state at the log's end."""
-        if self._processor is None:
+        if self._processor is None or self._processor.next_offset != self._log_end:
+            self._processor = None
             self._processor = recover(self._log, 0)
+            self._log_end = self._processor.next_offset
         return self._processor
 
-    def decide(self, entries: Sequence[Entry], source: str | None = None) -> Iterator[Output]:
-        """Decides and stores the entries, and yields each output once it is committed."""
+    def commit_some(self, entries: list[Entry], source: str | None) -> tuple[int, Output]:
+        """Decides and stores as many entries as make one output, and takes them off the list. Gives their offset."""
         processor = self.processor()
-        first = start = processor.next_offset
-        try:
-            for output in processor.decide(entries):
-                stop = processor.next_offset
-                self._log.commit(start, entries[start - first : stop - first], output, source)
-                start = stop
-                yield output
-        except BaseException:
-            self._processor = None  # It may be ahead of the log.
-            raise
+        start = processor.next_offset
+        # Set first, so that no handler has to run: an exception may come between any two steps, also from a signal.
+        self._log_end = None
+        output = next(processor.decide(entries))
+        self._log.commit(start, entries[: len(output.verdicts)], output, source)
+        self._log_end = start + len(output.verdicts)
+        del entries[: len(output.verdicts)]
+        return start, output
 
     def close(self) -> None:
         self._lock.release()
