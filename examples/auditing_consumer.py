@@ -9,7 +9,8 @@ publishes what it finds.
 import sys
 from collections.abc import Iterator
 
-from arcstream.client import Client
+from arcstream import Client, Trimmed
+from arcstream.core.store import partitioner_of
 from arcstream_checker import Refuted
 from arcstream_checker.partition import Partition
 from arcstream_schemas.codec import decode_verdict
@@ -23,11 +24,13 @@ def verified(client: Client) -> Iterator[Verdict]:
     for partition in range(store.partitions):
         checker = Partition(partition)
         # On Kafka the newest updates may have no verdict yet, so the verdicts lead.
-        for value, record in zip(store.verdicts(partition), store.updates(partition), strict=False):
+        for value, record in zip(store.verdicts(partition, 0), store.updates(partition, 0), strict=False):
             verdict = decode_verdict(value)
             if verdict.offset != record.offset:
                 raise Refuted(f"the update at offset {record.offset} has the verdict of offset {verdict.offset}")
-            checker.check_verdict(read_update(record.key, record.value, partition, store.partitions), verdict)
+            place = partition, store.partitions
+            update = read_update(record.key, record.value, *place, partitioner=partitioner_of(store), version=verdict.v)
+            checker.check_verdict(update, verdict)
             yield verdict
 
 
@@ -38,6 +41,8 @@ def main(store: str) -> None:
                 print(f"{verdict.graph!r} {verdict.op} {verdict.vertex!r}: {verdict.verdict}, verified")
         except Refuted as reason:
             sys.exit(f"false verdict: {reason}")
+        except Trimmed:
+            sys.exit("this store is trimmed; `arcstream audit` starts from its base")
 
 
 if __name__ == "__main__":

@@ -16,7 +16,8 @@ sys.meta_path.insert(0, OldNames())
 
 TYPE_CHECKING = False  # `typing` takes as long to import as all else that `--help` needs.
 if TYPE_CHECKING:
-    from arcstream.client import Client
+    from arcstream.client import AsyncClient, Client
+    from arcstream.core.base import Trimmed
     from arcstream.diagnosis import Diagnosis
     from arcstream.errors import (
         ArcstreamError,
@@ -49,7 +50,8 @@ if TYPE_CHECKING:
     __version__: str
 
 _HOMES = {
-    "arcstream.client": ["Client"],
+    "arcstream.client": ["AsyncClient", "Client"],
+    "arcstream.core.base": ["Trimmed"],
     "arcstream.diagnosis": ["Diagnosis"],
     "arcstream.errors": [
         "ArcstreamError",
@@ -82,6 +84,7 @@ _HOMES = {
 
 __all__ = [
     "ArcstreamError",
+    "AsyncClient",
     "Client",
     "CorruptState",
     "Diagnosis",
@@ -100,6 +103,7 @@ __all__ = [
     "Result",
     "SelfLoop",
     "StoreError",
+    "Trimmed",
     "UnknownClass",
     "UnknownNeighbor",
     "UnknownVertex",
