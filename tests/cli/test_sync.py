@@ -120,7 +120,7 @@ def test_after_a_new_threshold_the_store_is_diagnosed_as_the_file_is(call):
     assert call("diagnose", "mito-reads", "--store", "log.db", "--json").out == from_file
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", [0, 3, *(pytest.param(seed, marks=pytest.mark.exhaustive) for seed in range(4, 40))])
 def test_after_any_edits_the_store_holds_what_a_first_run_would(run, call, tmp_path, seed):
     rng = random.Random(seed)
     graph = nx.circulant_graph(12, [1, 2]) if seed % 2 else nx.path_graph(12)

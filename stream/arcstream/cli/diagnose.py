@@ -13,6 +13,11 @@ from arcstream.cli.options import add_store, store_from
 from arcstream.cli.output import introduce, note, outliving_the_reader, say, write_bytes, write_json_lines
 from arcstream.cli.pictures import provenance, require_page_path
 from arcstream.cli.sweep import run_sweep
+from arcstream.core.base import base_of
+from arcstream.core.history import history
+from arcstream.core.recovery import recover_held
+from arcstream.core.snapshots import HeldGraph
+from arcstream.core.store import home_of
 from arcstream.diagnosis import diagnose
 from arcstream.diagnosis.attempt import Attempt, gather
 from arcstream.errors import InputError
@@ -22,8 +27,8 @@ from arcstream.reports.page import MAX_GRAPHS, Picture, write_page
 from arcstream.reports.progress import progress
 from arcstream.reports.standing import Line, tally
 from arcstream.reports.writers import as_csv
+from arcstream.words import quoted
 from arcstream_schemas.records import Entry
-from arcstream_schemas.routing import partition_for
 
 EXAMPLE = """\
 arcstream diagnose overlaps.paf --min-overlap 300 --html overlaps.html
@@ -41,6 +46,8 @@ class _Subject(NamedTuple):
     """How the file was read."""
     is_list: bool = False
     """Whether it is a file of several whole graphs."""
+    stored: HeldGraph | None = None
+    """The graph as its store holds it, if it repairs itself."""
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -71,7 +78,7 @@ def main(args: argparse.Namespace) -> int:
 
 
 def _diagnose(subject: _Subject, args: argparse.Namespace) -> None:
-    title, attempts, notes, account, is_list = subject
+    title, attempts, notes, account, is_list, stored = subject
     if args.csv and len(attempts) > 1:
         raise InputError(
             f"--csv takes one graph, and {title} has {len(attempts):,}; choose with --graph, or use --json"
@@ -86,8 +93,8 @@ def _diagnose(subject: _Subject, args: argparse.Namespace) -> None:
                 attempt.adjacency, args.graph_class or attempt.limit, name=attempt.name, advance=advance
             )
         lines.append(report.as_line(diagnosis))
+        repairing = attempt.repairing() if stored is None else stored.repairing
         if args.json:
-            repairing = attempt.repairing()
             live = {} if repairing is None else {"quarantine": quarantine.as_json(repairing)["quarantine"]}
             write_json_lines([msgspec.json.encode(report.as_json(diagnosis) | live)])
         elif args.csv:
@@ -99,7 +106,7 @@ def _diagnose(subject: _Subject, args: argparse.Namespace) -> None:
                 say()
             for line in report.in_words(diagnosis):
                 say(line)
-            if (repairing := attempt.repairing()) is not None:
+            if repairing is not None:
                 say(quarantine.beside(repairing, diagnosis.blamed))
         if args.html:
             _keep(pictures, report.picture(diagnosis))
@@ -138,17 +145,23 @@ def _from_file(args: argparse.Namespace) -> _Subject:
 def _from_store(args: argparse.Namespace) -> _Subject:
     name = args.file or args.graph
     with store_from(args) as store, progress("Reading") as advance:
-        partition = partition_for(name.encode(errors="replace"), store.partitions)
+        partition = home_of(store, name)
         end = (store.last_update(partition) or 0) + 1
 
         def entries() -> Iterator[Entry]:
-            with closing(store.updates(partition)) as records:
+            with closing(history(store, name)) as records:
                 for record in records:
                     yield Entry(record.key, record.value, record.line)
                     if record.offset % 1024 == 0:
                         advance(min(1.0, record.offset / end))
 
         attempts, notes = gather(entries(), name, args.store)
+        base = base_of(store, partition)
+        stored = recover_held(store, name) if attempts and attempts[0].repairs else None
     if not attempts:
-        raise InputError(f"{args.store} has no updates")
-    return _Subject(name, attempts, notes)
+        raise InputError(
+            f"{args.store} has no updates" if base is None else f"{args.store} has no graph {quoted(name)}"
+        )
+    if base is not None and not attempts[0].repairs:
+        notes.append(f"Whatever was rejected up to offset {base.offset} is trimmed away, and is not diagnosed.")
+    return _Subject(name, attempts, notes, stored=stored)

@@ -97,7 +97,8 @@ class _Run:
                 "For a file that has grown or was edited, this brings the store in line with it by the fewest updates:",
                 f"  {self._command('run', flags)}",
             ]
-        self._report(stored.processor, [] if astray else self._source.graph_names, remarks)
+        whole = [] if astray or stored.trimmed else self._source.graph_names
+        self._report(stored.processor, whole, stored.caveat() + remarks)
 
     def in_line_with(self, store: EmbeddedStore) -> None:
         from arcstream.cli.sync import Sync

@@ -6,17 +6,17 @@ from collections import Counter
 from arcstream.cli.options import add_store, graph_name, natural, store_from
 from arcstream.cli.output import say, write_bytes, write_json_lines
 from arcstream.cli.pictures import Gallery, require_page_path
+from arcstream.core.base import start_from_base
 from arcstream.core.layout import Layout
 from arcstream.core.recovery import decided_updates, recorded_verdict, recover_held
 from arcstream.core.snapshots import HeldGraph
-from arcstream.core.store import Store
+from arcstream.core.store import Store, home_of
 from arcstream.errors import InputError
 from arcstream.reports import quarantine
 from arcstream.reports.summary import Result
 from arcstream.reports.writers import as_csv, as_json
 from arcstream.words import count, explain
 from arcstream_schemas.codec import encode
-from arcstream_schemas.routing import partition_for
 from arcstream_schemas.updates import quote
 
 EXAMPLE = """\
@@ -42,8 +42,9 @@ def main(args: argparse.Namespace) -> int:
         if held is None:
             when = "" if args.at is None else f" at offset {args.at}"
             raise InputError(f"the store has no graph {quote(args.graph)}{when}; `arcstream dump verdicts` shows names")
+        base = start_from_base(store, home_of(store, args.graph))
         if args.html:
-            _draw(store, held, args)
+            _draw(store, held, None if base is None else base.offset, args)
     layout, repairing = Layout.of(args.graph, held.graph), held.repairing
     if args.json:
         write_json_lines(
@@ -80,9 +81,9 @@ def _print_arcs(layout: Layout) -> None:
         say(f"{arc.start:>{width}}  {arc.end:>{width}}  {arc.vertex}")
 
 
-def _draw(store: Store, held: HeldGraph, args: argparse.Namespace) -> None:
+def _draw(store: Store, held: HeldGraph, trimmed_to: int | None, args: argparse.Namespace) -> None:
     """The page has the quarantine, or else the rejections since the graph was last dropped."""
-    partition = partition_for(args.graph.encode(), store.partitions)
+    partition = home_of(store, args.graph)
     gallery, ops = Gallery(), Counter[str | None]()
     for records, values in decided_updates(store, partition, at=args.at) if held.repairing is None else ():
         for record, value in zip(records, values, strict=True):
@@ -93,4 +94,6 @@ def _draw(store: Store, held: HeldGraph, args: argparse.Namespace) -> None:
             elif verdict.graph == args.graph and (verdict.op, verdict.verdict) == ("drop", "accepted"):
                 gallery, ops = Gallery(), Counter()
     result = Result.of(args.graph, held, ops.total() - ops["check"], ops["check"], None, False)
-    gallery.write(args.html, _title(args), [result], [])
+    is_partial = trimmed_to is not None and held.repairing is None
+    notes = [f"The store is trimmed, so rejections up to offset {trimmed_to} are not shown."] * is_partial
+    gallery.write(args.html, _title(args), [result], notes)

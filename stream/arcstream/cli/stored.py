@@ -8,9 +8,11 @@ from arcstream.cli.entries import entries_of
 from arcstream.cli.inputs import open_input
 from arcstream.cli.output import note
 from arcstream.core.alignment import edges_of
+from arcstream.core.base import first_offset
 from arcstream.core.processor import Output
 from arcstream.core.recovery import recorded_verdict
 from arcstream.diagnosis.attempt import gather
+from arcstream.errors import InputError
 from arcstream.readers import Batch, Input
 from arcstream.reports.summary import Summary
 from arcstream.stores.sqlite.store import EmbeddedStore
@@ -24,6 +26,8 @@ class StoredRun:
 
     def __init__(self, store: EmbeddedStore, source: Input, args: argparse.Namespace) -> None:
         self.processor = store.take_over()
+        self.trimmed = 0
+        """How many verdicts from an earlier run of the file are no longer in the store."""
         self._store = store
         self._source = source
         self._args = args
@@ -46,9 +50,14 @@ class StoredRun:
         if done:
             rest = "going on from there" if done < total else "nothing to add"
             note(f"{args.store} already holds {done:,} of this file's {count(total, 'update')}; {rest}")
-            if done == self.processor.next_offset:
+            first = first_offset(store, 0)
+            kept = [range(max(first, stretch.start), stretch.stop) for stretch in stretches if stretch.stop > first]
+            self.trimmed = done - sum(map(len, kept))
+            if self.trimmed and args.fail_on:
+                raise InputError(f"--fail-on is about the whole file, but {self._loss()}; --sync judges it anew")
+            if self.trimmed or done == self.processor.next_offset:
                 self._earlier.clear()
-            yield from _recorded(store, stretches)
+            yield from _recorded(store, kept)
         for batch in self._source.batches() if self._source.holds_updates else self._whole:
             if done < len(batch.records):
                 yield from store.decide(entries_of(batch, args.graph)[done:], digest)
@@ -70,6 +79,12 @@ class StoredRun:
             if not is_part or len(stored) + rejected != len(wanted):
                 astray.append(attempt.name)
         return astray
+
+    def caveat(self) -> list[str]:
+        return [f"This is not about the whole file: {self._loss()}."] if self.trimmed else []
+
+    def _loss(self) -> str:
+        return f"the first {self.trimmed:,} of its verdicts have been trimmed from {self._args.store}"
 
     def explanation(self, summary: Summary, astray: list[str]) -> list[str]:
         """What became of a file that met an earlier version of itself, if it did."""

@@ -13,10 +13,14 @@ Each step looks at the store as it is. So after a crash the same command finishe
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import closing
+from itertools import chain
 
 from arcstream.cli.entries import entries_of
 from arcstream.core.alignment import align, edges_of
+from arcstream.core.base import base_of, first_offset
+from arcstream.core.history import updates_as_read
 from arcstream.core.processor import Output, Processor
+from arcstream.core.rebuild import base_entries
 from arcstream.core.snapshots import HeldGraph
 from arcstream.diagnosis.attempt import Adjacency, Attempt
 from arcstream.readers import Input
@@ -96,11 +100,13 @@ class Sync:
         return self._store.decide(entries)
 
     def _history(self) -> Iterator[tuple[str, Entry]]:
-        with closing(self._store.updates(0)) as records:
-            for record in records:
-                name = read_update(record.key, record.value).graph
+        """The logged updates of the file's graphs. On a trimmed store, the first ones rebuild its base."""
+        with closing(updates_as_read(self._store, 0, first_offset(self._store, 0))) as records:
+            logged = (Entry(record.key, record.value, record.line) for record in records if record.version != 1)
+            for entry in chain(base_entries(self._store, 0, base_of(self._store, 0), None), logged):
+                name = read_update(entry.key, entry.value).graph
                 if name is not None and name in self._entries:
-                    yield name, Entry(record.key, record.value, record.line)
+                    yield name, entry
 
     def _tails(self) -> list[Entry]:
         matched = dict.fromkeys(self._entries, 0)

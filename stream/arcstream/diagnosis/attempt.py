@@ -26,7 +26,8 @@ class Attempt:
         self.name = name
         self.adjacency: Adjacency = {}
         self.limit: GraphClass = "pca"
-        self._exists = self._refuses_unknown = self._repairs = False
+        self.repairs = False
+        self._exists = self._refuses_unknown = False
         self._sources = Sources({})
         self._processor = Processor(snapshot_interval=0)
         self._backlog: list[Entry] = []
@@ -48,7 +49,7 @@ class Attempt:
 
     def repairing(self) -> RepairingGraph | None:
         """What the stream itself has made of these updates, if the graph repairs."""
-        held = self._held() if self._repairs else None
+        held = self._held() if self.repairs else None
         return None if held is None else held.repairing
 
     def _apply(self, update: Update) -> bool:
@@ -65,9 +66,9 @@ class Attempt:
                 return False
             self._exists, self.limit = True, update.graph_class
             self._refuses_unknown = update.unknown_neighbors == "refuse"
-            self._repairs = update.on_conflict == "repair"
+            self.repairs = update.on_conflict == "repair"
         elif isinstance(update, Drop):
-            self._exists, self.limit, self._refuses_unknown = False, "pca", False
+            self._exists, self.limit, self._refuses_unknown, self.repairs = False, "pca", False, False
             adjacency.clear()
             if update.source is UNSET:
                 self._sources.forget(self.name)
