@@ -68,6 +68,7 @@ SHOWN = {
     "a journal's triangle": ("Item,1,2,3\na\nb,.8**\nc,.1,.7*\nd,.1,.1,.6\n", "--min-weight .5", "a-b b-c c-d"),
     "neighbours below their count": ("3\n0: 1\n1: 0 2\n2: 1\n", "", "0-1 1-2"),
     "edges that R has printed": ("     [,1] [,2]\n[1,] 1 2\n[2,] 2 3\n[3,] 3 4\n", "", NUMBERED),
+    "numbers under headings of the user's own": ("left,right,cost\n1,2,5\n3,2,7\n3,4,5\n", "", NUMBERED),
     "arrows": ("a -> b\nb -> c\nc -> d\ne\n", "", PATH),
     "SIF with several targets": ("b pp a c\nc pd d\ne\n", "", PATH),
     "counts above names": ("3 2\na b\nb c\n", "", "a-b b-c"),
@@ -162,6 +163,7 @@ DOUBTED = {
     "several targets in a cell": ("source,target\nb,a;c\nc,d\na,b\ne,\n", "", "--format adjacency", PATH),
     "numbers from start to end": ("start,end\n1,2\n2,3\n3,4\n", "", "--format edges", NUMBERED),
     "i and j for a header": ("i j\na b\nb c\nc d\n", "", "--header", "a-b b-c c-d"),
+    "NA in the first row": ("d,e,NA\na,b,1\nb,c,1\n", "", "--missing no-edge", "a-b b-c d e"),
     "letters for a header": ("A,B\nann,bo\nbo,cy\n", "", "--header", "ann-bo bo-cy"),
 }
 

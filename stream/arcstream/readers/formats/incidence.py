@@ -36,7 +36,7 @@ def claim(page: Page) -> Claim | None:
     if len(body.rows) < 2 or len(features) < max(2, body.width / 2) or len(set(names)) < len(names):
         return None
     is_binary = all(all(map(is_yes_or_no, set(body.column(at)))) for at in features)
-    if not is_binary and len(features) < 3:
+    if not is_binary and (len(features) < 3 or body.width < 4):
         return None
     # In an edge list the second column would name the same vertices as the first.
     is_chain = len(set(names).intersection(body.column(1)) - {"0", "1"}) * 2 >= len(body.rows)

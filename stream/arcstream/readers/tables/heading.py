@@ -10,7 +10,7 @@ from itertools import chain, pairwise
 from arcstream.readers.graph import is_natural
 from arcstream.readers.options import ReadOptions, Unreadable
 from arcstream.readers.tables import headers
-from arcstream.readers.tables.cells import is_number, is_numbering, is_truth
+from arcstream.readers.tables.cells import MISSING, is_number, is_numbering, is_truth
 from arcstream.readers.tables.page import MOST_TITLE_ROWS, Page, column_of
 from arcstream.readers.tables.table import Row, Table
 from arcstream.readers.tables.times import are_times
@@ -106,7 +106,7 @@ def _unnamed_header(table: Table, uses: Counter[str], options: ReadOptions) -> i
 
 
 def _is_datum(cell: str) -> bool:
-    return is_number(cell) or is_truth(cell) or are_times([cell])
+    return is_number(cell) or is_truth(cell) or cell in MISSING or are_times([cell])
 
 
 def _named_alike(names: list[str], rows: list[Row]) -> bool:
