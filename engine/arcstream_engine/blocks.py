@@ -12,6 +12,9 @@ line is ever turned round, and the mirror image of a case is the same code calle
 
 `next` and `previous` step over gaps, like the paper's operators with a hat.
 
+In a large graph an update's time goes to cache misses and to the garbage collector, and both follow the number of
+objects. So a block has two, not five: it is itself its forward side, and the two sides serve as the cells too.
+
 These objects refer to each other in cycles. `release` breaks those of one that has left for good, which frees it at
 once. So a graph of steady size never starts the garbage collector. The journal must be shut.
 """
@@ -37,49 +40,22 @@ class Vertex:
         self.next = self.previous = _NO_VERTEX
 
 
-@final
-class Block:
-    """Its members run from `head` in the direction of `forward`. Neighborhood owns `stamp`, `hits` and `rank`."""
-
-    __slots__ = ("forward", "head", "hits", "rank", "size", "stamp")
-    head: Vertex
-
-    def __init__(self) -> None:
-        self.size = 1
-        self.stamp = 0
-        self.hits = 0
-        self.rank = 0
-        self.forward = Side(self, None)
-
-    def release(self) -> None:
-        for side in (self.forward, self.forward.reverse):
-            side.next = side.reverse = _NO_SIDE
-            side.cell = side.far = _NO_SIDE.cell
-        self.forward, self.head = _NO_SIDE, _NO_VERTEX
-
-
-@final
-class Cell:
-    """The paper's self pointer. Handing it to another side redirects every far pointer to its owner in O(1)."""
-
-    __slots__ = ("owner",)
-
-    def __init__(self, owner: "Side") -> None:
-        self.owner = owner
-
-
-@final
 class Side:
-    """A block, facing one way. A new one is a line by itself."""
+    """A block, facing one way. A new one is a line by itself.
 
-    __slots__ = ("block", "cell", "far", "next", "reverse", "stop")
+    `far` points at the far right neighbour through a *cell*, the paper's self pointer: each side holds one, and is its
+    `owner`. Handing a cell to another side redirects every far pointer to it in O(1).
+    """
 
-    def __init__(self, block: Block, reverse: "Side | None") -> None:
+    __slots__ = ("block", "cell", "far", "next", "owner", "reverse", "stop")
+
+    def __init__(self, block: "Block", reverse: "Side | None") -> None:
         self.block = block
         self.stop: Stop | None = None
-        self.next = self
-        self.cell = Cell(self)
-        self.far = self.cell
+        self.next: Side = self
+        self.cell: Cell = self
+        self.far: Cell = self
+        self.owner: Side = self
         self.reverse: Side = Side(block, self) if reverse is None else reverse
 
     @property
@@ -147,6 +123,35 @@ class Side:
         return found
 
 
+Cell = Side
+"""Of a cell only `owner` counts. It is an object that was made as a side, and it may outlive that side's block."""
+
+
+@final
+class Block(Side):
+    """Its members run from `head` in the direction of `forward`. Neighborhood owns `stamp`, `hits` and `rank`."""
+
+    __slots__ = ("head", "hits", "rank", "size", "stamp")
+    head: Vertex
+
+    def __init__(self) -> None:
+        self.size = 1
+        self.stamp = 0
+        self.hits = 0
+        self.rank = 0
+        Side.__init__(self, self, None)
+
+    @property
+    def forward(self) -> Side:
+        return self
+
+    def release(self) -> None:
+        self.head = _NO_VERTEX
+        for side in (self.reverse, self.forward):
+            side.cell.owner = NOWHERE
+            side.block = side.next = side.reverse = side.cell = side.far = NOWHERE
+
+
 @final
 class Stop:
     """A side's place on a semiblock path, or on one of the express levels above it. See `paths`."""
@@ -177,6 +182,5 @@ class Stop:
 NOWHERE: Final = Block()
 """The block of a vertex that is not in the order."""
 
-_NO_SIDE: Final = NOWHERE.forward
 _NO_VERTEX: Final = Vertex(None, NOWHERE)
-_NO_STOP: Final = Stop(_NO_SIDE, None)
+_NO_STOP: Final = Stop(NOWHERE, None)

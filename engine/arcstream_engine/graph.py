@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterable, Iterator
 from typing import Any, Final, final
 
-from arcstream_engine import callers, insertion, listing, removal, state
+from arcstream_engine import callers, collector, insertion, listing, removal, state
 from arcstream_engine.blocks import NOWHERE, Vertex
 from arcstream_engine.errors import (
     CorruptState,
@@ -199,12 +199,14 @@ class DynamicGraph:
         if source.is_directed():
             raise GraphError("the graph is directed; `to_undirected()` gives one that is not")
         graph = DynamicGraph(limit)
-        for node in source:
-            if node in source[node]:
-                raise SelfLoop(node)
-            witness = graph.insert(node, source[node], ignore_unknown=True).witness
-            if witness is not None:
-                raise Rejected(witness)
+        with collector.paused():
+            adjacency: dict[Hashable, Any] = dict(source.adjacency())
+            for node, neighbors in adjacency.items():
+                if node in neighbors:
+                    raise SelfLoop(node)
+            for node in adjacency:
+                if node not in graph:
+                    graph._insert_component(node, adjacency)
         return graph
 
     def to_networkx(self) -> Any:
@@ -242,6 +244,26 @@ class DynamicGraph:
 
     def _repr_html_(self) -> str | None:
         return callers.as_html(self)
+
+    def _insert_component(self, start: Hashable, adjacency: dict[Hashable, Any]) -> None:
+        """Breadth first, so that each insert finds in the cache what the last ones touched. Raises Rejected."""
+        vertices = self._vertices
+        inserted = len(vertices)
+        queue = [vertices.setdefault(start, Vertex(start, NOWHERE))]
+        for member in queue:
+            near = Neighborhood(self._order, member)
+            for name in list(adjacency[member.name]):
+                neighbor = vertices.get(name)
+                if neighbor is None:
+                    queue.append(vertices.setdefault(name, Vertex(name, NOWHERE)))
+                elif neighbor.block is not NOWHERE:
+                    near.add(neighbor)
+            self._begin(self._is_narrow)
+            found = self._place(near, inserted)
+            if found is not None:
+                raise Rejected(self._holes.publish(found, []))
+            self._order.journal.close()
+            inserted += 1
 
     def _find(self, vertex: Hashable) -> Vertex:
         member = self._vertices.get(vertex)
