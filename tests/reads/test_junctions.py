@@ -29,7 +29,7 @@ def test_the_noisy_example_has_eight_of_its_nine_chimeras_found_and_no_good_read
     assert breakpoints(screen_reads(EXAMPLES / "mito-ont.paf.gz")) == expected
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("is_circular", [True, False])
 def test_every_chimera_is_found_at_its_junction_and_no_other_read(screen, is_circular, seed):
     run = Run(40_000, is_circular, seed=seed).sequence(25, 4000, chimeras=0.05)

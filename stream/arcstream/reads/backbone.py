@@ -32,12 +32,18 @@ class Links(Table):
     def pair(self) -> Ints:
         return paired(self.read, self.partner)
 
-    def both_ways(self) -> "Links":
+    def from_partners(self) -> "Links":
         lead, trail = np.where(self.flipped, self.trail, -self.lead), np.where(self.flipped, self.lead, -self.trail)
-        return self.followed_by(Links(self.partner, self.read, self.flipped, lead, trail, self.through))
+        return Links(self.partner, self.read, self.flipped, lead, trail, self.through)
 
-    def among(self, is_kept: Flags) -> "Links":
-        return self[is_kept[self.read] & is_kept[self.partner]]
+    def both_ways(self) -> "Links":
+        return self.followed_by(self.from_partners())
+
+    def overlap(self, bases: Ints) -> Flags:
+        """Whether the two ranges meet, given each one's length. Each read counts the shared bases in its own way."""
+        on_read = bases[self.read] - np.maximum(self.lead, 0) + np.minimum(self.trail, 0)
+        on_partner = bases[self.partner] + np.minimum(self.lead, 0) - np.maximum(self.trail, 0)
+        return np.minimum(on_read, on_partner) >= _LEAST_SHARED
 
     def first_of_each_pair(self, *ranks: Ints) -> "Links":
         """The least by `ranks`, of which the last counts most. The result is sorted by pair."""
@@ -54,20 +60,29 @@ class Backbone(NamedTuple):
 
 def backbone_of(overlaps: Overlaps, trimmed: Trimmed) -> Backbone:
     """Of the reads whose range is not empty."""
-    rows, (start, end) = trimmed.rows, trimmed.ranges
-    bases = end - start
+    rows, bases = trimmed.rows, trimmed.ranges.end - trimmed.ranges.start
     before, after, partner_before, partner_after = overlaps.overhangs(rows, trimmed.ranges)
-    lead, trail = before - partner_before, partner_after - after
-    links = Links(rows.read, rows.partner, rows.flipped, lead, trail, np.full(len(rows), DIRECT, np.int32))
-    is_real = bases[rows.read] - np.maximum(lead, 0) + np.minimum(trail, 0) >= _LEAST_SHARED
-    is_member = _uncontained(bases > 0, trimmed, links[is_real])
-    is_used = is_real & trimmed.is_unique & is_member[rows.read] & is_member[rows.partner]
-    direct = links[is_used].first_of_each_pair((rows.start - rows.end)[is_used])
-    implied = _implied(direct.both_ways())
-    first, stop = equal_ranges(trimmed.internal, implied.pair)
-    implied = implied[first == stop]
-    is_member = _uncontained(is_member, trimmed, implied)
-    return Backbone(is_member, direct.followed_by(implied).among(is_member).both_ways().first_of_each_pair())
+    through = np.full(len(rows), DIRECT, np.int32)
+    links = Links(rows.read, rows.partner, rows.flipped, before - partner_before, partner_after - after, through)
+    do_overlap = links.overlap(bases)
+    is_member = _uncontained(bases > 0, trimmed, links[do_overlap])
+    is_used = do_overlap & trimmed.is_unique & (is_member[rows.read] | is_member[rows.partner])
+    links = links[is_used].first_of_each_pair((rows.start - rows.end)[is_used])
+    is_direct = is_member[links.read] & is_member[links.partner]
+    direct, to_contained = links[is_direct], links[~is_direct].both_ways()
+
+    def with_implied(known: Links, one: Links, other: Links) -> Links:
+        implied = _implied(one, other)
+        is_new = implied.overlap(bases) & (implied.read != implied.partner)
+        for pairs in np.sort(known.pair), trimmed.internal:
+            is_new &= np.equal(*equal_ranges(pairs, implied.pair))
+        distance = abs(one.lead) + abs(other.lead)
+        return known.followed_by(implied[is_new].first_of_each_pair(distance[is_new]))
+
+    links = with_implied(direct, *_past_one_end(direct.both_ways()))
+    links = with_implied(links, *_past_dead_ends(links.both_ways(), to_contained, is_member))
+    is_member = _uncontained(is_member, trimmed, links)
+    return Backbone(is_member, links[is_member[links.read] & is_member[links.partner]].both_ways().first_of_each_pair())
 
 
 def _uncontained(is_member: Flags, trimmed: Trimmed, links: Links) -> Flags:
@@ -87,20 +102,34 @@ def _uncontained(is_member: Flags, trimmed: Trimmed, links: Links) -> Flags:
     return is_member
 
 
-def _implied(direct: Links) -> Links:
-    """Two reads that both pass the same end of a third overlap, though the aligner may have missed it. One way."""
-    end = paired(direct.read, (direct.lead > 0).astype(np.int32))
-    order = np.lexsort([abs(direct.lead + direct.trail), end])
-    direct, end = direct[order], end[order]
-    first, stop = equal_ranges(end, end)
+def _past_one_end(links: Links) -> tuple[Links, Links]:
+    """Two reads that both pass the same end of a third overlap, though the aligner may have missed it."""
+    end = paired(links.read, (links.lead > 0).astype(np.int32))
+    order = np.lexsort([abs(links.lead + links.trail), end])
+    first, stop = equal_ranges(end[order], end[order])
     (near,) = np.nonzero(np.arange(len(end)) < first + _NEAREST)
     owner, farther = spread(near + 1, stop[near])
-    nearer = near[owner]
-    is_swapped = direct.partner[nearer] > direct.partner[farther]
-    low, high = np.where(is_swapped, farther, nearer), np.where(is_swapped, nearer, farther)
-    known, known_stop = equal_ranges(np.sort(direct.pair), paired(direct.partner[low], direct.partner[high]))
-    one, other = direct[low[known == known_stop]], direct[high[known == known_stop]]
-    lead, trail = other.lead - one.lead, other.trail - one.trail
-    lead, trail = np.where(one.flipped, -trail, lead), np.where(one.flipped, -lead, trail)
-    links = Links(one.partner, other.partner, one.flipped ^ other.flipped, lead, trail, one.read)
-    return links.first_of_each_pair(abs(one.lead) + abs(other.lead))
+    return links[order[near[owner]]], links[order[farther]]
+
+
+def _past_dead_ends(links: Links, to_contained: Links, is_member: Flags) -> tuple[Links, Links]:
+    """Where no member passes a read's end and a contained read does, the overlap with its container was missed."""
+    goes_on = np.zeros((2, len(is_member)), np.bool_)
+    goes_on[(links.lead > 0).astype(np.intp), links.read] = True
+    outward = to_contained[is_member[to_contained.read]]
+    is_past = ((outward.lead < 0) & ~goes_on[0, outward.read]) | ((outward.trail > 0) & ~goes_on[1, outward.read])
+    back = outward[is_past].from_partners()
+    onward = to_contained[np.isin(to_contained.read, back.read)].first_of_each_pair()
+    owner, other = spread(*equal_ranges(onward.read, back.read))
+    return back[owner], onward[other]
+
+
+def _implied(one: Links, other: Links) -> Links:
+    """From two links of one read, the link between their partners, seen from the lower."""
+    is_swapped = one.partner > other.partner
+    sign = np.where(is_swapped, -1, 1).astype(np.int32)
+    lead, trail = sign * (other.lead - one.lead), sign * (other.trail - one.trail)
+    is_flipped = np.where(is_swapped, other.flipped, one.flipped)
+    lead, trail = np.where(is_flipped, -trail, lead), np.where(is_flipped, -lead, trail)
+    read, partner = np.minimum(one.partner, other.partner), np.maximum(one.partner, other.partner)
+    return Links(read, partner, one.flipped ^ other.flipped, lead, trail, one.read)

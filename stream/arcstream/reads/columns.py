@@ -1,6 +1,6 @@
 """Tables held as one array for each column, since a PAF has millions of rows, and what is done to many rows at once."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -15,13 +15,17 @@ class Table:
     """Each field of a subclass is an array, and all have one length."""
 
     def columns(self) -> list[NDArray[Any]]:
-        return [getattr(self, field.name) for field in fields(self)]
+        return [getattr(self, name) for name in self.__dataclass_fields__]
 
     def __len__(self) -> int:
         return len(self.columns()[0])
 
-    def __getitem__(self, rows: Ints | Flags | slice) -> Self:
-        return type(self)(*(column[rows] for column in self.columns()))
+    def __getitem__(self, rows: Ints | Flags) -> Self:
+        chosen = np.flatnonzero(rows) if rows.dtype == np.bool_ else rows
+        return type(self)(*(column.take(chosen) for column in self.columns()))
+
+    def between(self, first: int, stop: int) -> Self:
+        return type(self)(*[column[first:stop] for column in self.columns()])
 
     def followed_by(self, *others: Self) -> Self:
         return type(self)(*map(np.concatenate, zip(*(table.columns() for table in (self, *others)), strict=True)))
@@ -29,7 +33,9 @@ class Table:
 
 def paired(major: Ints, minor: Ints) -> Ints:
     """One key for two numbers below 2^31, which sorts as the pair does."""
-    return (major.astype(np.int64) << 32) + minor
+    keys = np.left_shift(major, 32, dtype=np.int64)
+    keys += minor
+    return keys
 
 
 def unpaired(keys: Ints) -> tuple[Ints, Ints]:

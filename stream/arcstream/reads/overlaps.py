@@ -67,9 +67,9 @@ class Overlaps:
         """From alignments in any order and either direction. Self hits and repeated rows are dropped."""
         by_name = np.array(sorted(range(len(names)), key=names.__getitem__), np.int32)
         number, lengths = np.argsort(by_name).astype(np.int32), lengths[by_name]
-        given = replace(given, read=number[given.read], partner=number[given.partner])
-        given = given[(given.read != given.partner) & (given.start < given.end)]
-        given = given[given.partner_start < given.partner_end]
+        given = replace(given, read=number.take(given.read), partner=number.take(given.partner))
+        is_empty = (given.start == given.end) | (given.partner_start == given.partner_end)
+        given = given[(given.read != given.partner) & ~is_empty]
         both = given.followed_by(given.from_partners(lengths))
         return Overlaps([names[at] for at in by_name.tolist()], lengths, both[_distinct_in_order(both)])
 
@@ -79,12 +79,12 @@ class Overlaps:
     def rows_of(self, read: str, partner: str | None = None) -> Alignments:
         low = bisect_left(self.names, read) << 32
         low, size = (low, 1 << 32) if partner is None else (low + bisect_left(self.names, partner), 1)
-        return self.rows[slice(*self.rows.pair.searchsorted((low, low + size)))]
+        return self.rows.between(*self.rows.pair.searchsorted((low, low + size)).tolist())
 
     def overhangs(self, rows: Alignments, ranges: Ranges) -> Overhangs:
-        partner = rows.partner
+        read, partner = rows.read.astype(np.intp), rows.partner.astype(np.intp)
         start, end = turned(ranges.start[partner], ranges.end[partner], self.lengths[partner], rows.flipped)
-        before, after = rows.start - ranges.start[rows.read], ranges.end[rows.read] - rows.end
+        before, after = rows.start - ranges.start[read], ranges.end[read] - rows.end
         return Overhangs(before, after, rows.partner_start - start, end - rows.partner_end)
 
 

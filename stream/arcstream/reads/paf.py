@@ -1,14 +1,12 @@
-"""From a PAF file to `Overlaps`. NumPy parses a batch of rows at once, and a batch that it refuses is tidied first."""
+"""From a PAF file to `Overlaps`. A batch of lines that is not just as an aligner writes it is tidied first."""
 
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from itertools import count
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from arcstream.errors import InputError
 from arcstream.readers.code_pages import Decoder
@@ -16,28 +14,21 @@ from arcstream.readers.lines import split_lines
 from arcstream.readers.options import Unreadable
 from arcstream.readers.source import Source
 from arcstream.reads.columns import Flags, Ints
+from arcstream.reads.fields import COLUMNS, MOST_DIGITS, MOST_NAME_BYTES, NUMBER_COLUMNS, Side, parse
 from arcstream.reads.overlaps import Alignments, Overlaps, turned
 from arcstream.words import listing, printable, quoted
 
 _HOW = "make the overlaps with: minimap2 -x ava-ont reads.fq reads.fq (-x ava-pb for PacBio)"
-_COLUMNS = 12
 _USED_BYTES = 1 << 16
 """Of a line. Only tags can make one longer, and they are not read."""
-_LONGEST_READ = 10**9
 _MOST_TITLE_LINES = 3
 _LEAST_MAPPED_READS = 5
 _NO_TARGET = "*"
-_WHOLE_NUMBER = re.compile(r"[0-9]{1,18}")
-_NUMBER_COLUMNS = (1, 2, 3, 6, 7, 8)
 _OTHER_FORMATS = {
     "it is SAM, not PAF": re.compile(rb"@(HD|SQ|PG)\t"),
     "it is BAM, not PAF": re.compile(rb"BAM\x01"),
     "it holds the reads themselves, not their overlaps": re.compile(rb"[ACGTUNacgtun]{20,}$"),
 }
-# The last column is read only to show that the row is whole.
-_USED_COLUMNS = (*range(9), _COLUMNS - 1)
-_SIDE = [("name", object), ("length", np.int64), ("start", np.int64), ("end", np.int64)]
-_ROW = np.dtype([("query", _SIDE), ("strand", "U2"), ("target", _SIDE), ("last", "U1")])
 
 
 def read_overlaps(
@@ -65,7 +56,7 @@ def read_overlaps(
 class _Reader:
     def __init__(self, notes: list[str]) -> None:
         self._notes = notes
-        self._numbers: dict[str, int] = defaultdict(count().__next__)
+        self._numbers: dict[bytes, int] = defaultdict(count().__next__)
         self._lengths = np.zeros(0, np.int32)
         self._batches: list[Alignments] = []
         self._titles = 0
@@ -73,41 +64,39 @@ class _Reader:
 
     def add(self, first: int, batch: list[bytes]) -> None:
         lines: Sequence[int] = range(first, first + len(batch))
-        table = _parse_if_plain(batch)
+        data = b"\n".join(batch)
+        table = parse(data) if data.isascii() and b" " not in data else None
         if table is None:
             rows = dict(self._tidied(zip(lines, batch, strict=True)))
             if not rows:
                 return
-            lines, table = [*rows], _parse([*rows.values()])
-        query, target = table["query"], table["target"]
+            lines, table = [*rows], parse("\n".join(rows.values()).encode())
+            assert table is not None
+        query, target, flipped = table
         read, partner = self._reads(query, lines), self._reads(target, lines)
-        flipped = table["strand"] == "-"
-        places = query["start"], query["end"], *turned(target["start"], target["end"], target["length"], flipped)
-        start, end, partner_start, partner_end = (column.astype(np.int32) for column in places)
-        self._batches.append(Alignments(read, start, end, partner, partner_start, partner_end, flipped))
+        on_partner = turned(target.start, target.end, target.length, flipped)
+        self._batches.append(Alignments(read, query.start, query.end, partner, *on_partner, flipped))
 
     def overlaps(self) -> Overlaps:
         if not self._batches:
             raise Unreadable(f"it has no rows; {_HOW}")
-        names, rows = [*self._numbers], Alignments.followed_by(*self._batches)
+        names, rows = [name.decode() for name in self._numbers], Alignments.followed_by(*self._batches)
         self._batches.clear()
-        rows = rows[rows.read != rows.partner]
-        if not len(rows):
+        is_pair = rows.read != rows.partner
+        if not is_pair.any():
             raise Unreadable(f"no row aligns two different reads; {_HOW}")
         is_query, is_target = np.zeros((2, len(names)), np.bool_)
-        is_query[rows.read] = is_target[rows.partner] = True
+        is_query[rows.read[is_pair]] = is_target[rows.partner[is_pair]] = True
         sides = sorted([is_query, is_target], key=np.count_nonzero)
         if not (is_query & is_target).any() and np.count_nonzero(sides[1]) >= _LEAST_MAPPED_READS:
             references = listing([names[at] for at in np.flatnonzero(sides[0])])
             raise Unreadable(f"it maps reads to a reference ({references}), and not to one another; {_HOW}")
         return Overlaps.of(names, self._lengths[: len(names)], rows)
 
-    def _reads(self, side: NDArray[Any], lines: Sequence[int]) -> Ints:
+    def _reads(self, side: Side, lines: Sequence[int]) -> Ints:
         """The numbers of one column's reads, after checking their places and lengths."""
-        names, length = side["name"].tolist(), side["length"]
-        is_within = (side["start"] >= 0) & (side["start"] <= side["end"]) & (side["end"] <= length)
-        _require(is_within, lines, lambda _: "the alignment does not lie within its reads")
-        _require(length <= _LONGEST_READ, lines, lambda at: f"{quoted(names[at])} is too long to be a read; {_HOW}")
+        names, length, start, end = side
+        _require((start <= end) & (end <= length), lines, lambda _: "the alignment does not lie within its reads")
         known = len(self._numbers)
         reads = np.fromiter(map(self._numbers.__getitem__, names), np.int32, len(names))
         if len(self._numbers) > len(self._lengths):
@@ -116,13 +105,12 @@ class _Reader:
         new, first = np.unique(reads[fresh], return_index=True)
         self._lengths[new] = length[fresh[first]]
         held = self._lengths[reads]
-        _require(
-            held == length,
-            lines,
-            lambda at: (
-                f"{quoted(names[at])} has {length[at]:,} bases here and {held[at]:,} elsewhere: two reads share a name"
-            ),
-        )
+
+        def clash(at: int) -> str:
+            name = quoted(names[at].decode())
+            return f"{name} has {length[at]:,} bases here and {held[at]:,} elsewhere: two reads share a name"
+
+        _require(held == length, lines, clash)
         return reads
 
     def _tidied(self, batch: Iterable[tuple[int, bytes]]) -> Iterator[tuple[int, str]]:
@@ -134,7 +122,7 @@ class _Reader:
             if 0 in data:
                 raise Unreadable("there is a NUL byte, which text does not have; check the file or --encoding", line)
             text = data.decode() if data.isascii() else self._decoder.decode(data, line)
-            fields = [field.strip() for field in text.split("\t" if "\t" in text else None, _COLUMNS)[:_COLUMNS]]
+            fields = [field.strip() for field in text.split("\t" if "\t" in text else None, COLUMNS)[:COLUMNS]]
             is_row = len(fields) > 4 and fields[4] in ("+", "-", _NO_TARGET) and fields[1].isdecimal()
             if is_row:
                 has_begun = True
@@ -150,25 +138,6 @@ class _Reader:
         self._notes.append(f"Skipped line {line}, above the first row: {quoted(text)}.")
 
 
-def _parse(rows: list[str]) -> NDArray[Any]:
-    return np.loadtxt(rows, _ROW, comments=None, delimiter="\t", usecols=_USED_COLUMNS, ndmin=1)
-
-
-def _parse_if_plain(batch: list[bytes]) -> NDArray[Any] | None:
-    """The rows as a table, or None if some line is not just as an aligner writes it."""
-    data = b"\n".join(batch)
-    if not (all(batch) and data.isascii()) or b"\0" in data or b" " in data:
-        return None
-    try:
-        table = _parse(data.decode().split("\n"))
-    except ValueError:
-        return None
-    queries, targets, strands = table["query"]["name"], table["target"]["name"], table["strand"]
-    is_plain = ((strands == "+") | (strands == "-")) & (table["last"] != "")
-    is_plain &= (queries != "") & (targets != "") & (targets != _NO_TARGET)
-    return table if is_plain.all() else None
-
-
 def _refuse_other_formats(line: bytes) -> None:
     for fault, pattern in _OTHER_FORMATS.items():
         if pattern.match(line):
@@ -177,12 +146,17 @@ def _refuse_other_formats(line: bytes) -> None:
 
 def _tidy_row(fields: list[str], text: str, line: int) -> str:
     """A read that has no hit becomes an empty self hit, which leaves only its name and length."""
-    if len(fields) < _COLUMNS or not fields[-1]:
+    if len(fields) < COLUMNS or not fields[-1]:
         raise Unreadable(f"{quoted(text)} is not a PAF row of 12 columns; the file may be cut short", line)
     if fields[5] == _NO_TARGET:
         fields[2:9] = "0", "0", "+", *fields[:2], "0", "0"
-    if not all(_WHOLE_NUMBER.fullmatch(fields[column]) for column in _NUMBER_COLUMNS):
+    numbers = [fields[column] for column in NUMBER_COLUMNS]
+    if not all(number.isascii() and number.isdecimal() for number in numbers):
         raise Unreadable("PAF has whole numbers in columns 2 to 4 and 7 to 9, and this row does not", line)
+    if max(map(len, numbers)) > MOST_DIGITS:
+        raise Unreadable(f"a sequence here is too long to be a read; {_HOW}", line)
+    if max(len(fields[0].encode()), len(fields[5].encode())) > MOST_NAME_BYTES:
+        raise Unreadable(f"a read's name is longer than the limit of {MOST_NAME_BYTES:,} bytes", line)
     if not (fields[0] and fields[5]):
         raise Unreadable("a read has no name", line)
     if fields[4] == _NO_TARGET:

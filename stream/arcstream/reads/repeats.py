@@ -43,6 +43,15 @@ def in_end_repeats(rows: Alignments, overhangs: Overhangs, is_overlap: Flags, re
 
         # A partner that passes the repeat by less than the noise could not be seen to end in it.
         in_repeat |= inner < np.where(length > 0, length + noise + rules.MARGIN, 0)[rows.read]
+
+        # An alignment may stop short by chance, but not where several others do.
+        (parting,) = np.nonzero(parts_inside)
+        edges = paired(rows.read[parting], np.maximum(inner[parting], 0))
+        ordered = np.sort(edges)
+        together = np.searchsorted(ordered, edges + rules.MARGIN, "right") - np.searchsorted(
+            ordered, edges - rules.MARGIN
+        )
+        in_repeat[parting[together > needed[rows.read[parting]]]] = True
     return in_repeat
 
 

@@ -63,5 +63,9 @@ def trim(evidence: Evidence, left_out: Ints) -> Trimmed:
     in_repeat, is_overlap = in_repeat[:half] | in_repeat[half:], is_overlap[:half] & is_overlap[half:]
     internal = np.sort(rows.pair[is_inside & is_internal])
     return Trimmed(
-        ranges, rows[:half][is_overlap], ~in_repeat[is_overlap], internal, np.full(len(is_kept), _SLACK, np.int32)
+        ranges,
+        rows.between(0, half)[is_overlap],
+        ~in_repeat[is_overlap],
+        internal,
+        np.full(len(is_kept), _SLACK, np.int32),
     )

@@ -119,13 +119,14 @@ class _Verifier:
 
     def _steps(self, one: Placed, other: Placed) -> set[int]:
         """Each distance from the start of one to the start of the other that a row gives, or two through a third."""
-        anchor = one.through or one.read
-        steps = set()
-        for strand in "+", "-":
-            own = {self._start(one)} if strand == one.strand else set()
-            starts = {*self._starts_on(anchor, strand, one)} if one.through else own
-            steps |= {later - start for later in self._starts_on(anchor, strand, other) for start in starts}
-        return steps
+        if one.through is None:
+            return {start - self._start(one) for start in self._starts_on(one.read, one.strand, other)}
+        return {
+            later - start
+            for strand in "+-"
+            for start in self._starts_on(one.through, strand, one)
+            for later in self._starts_on(one.through, strand, other)
+        }
 
     def _starts_on(self, read: str, strand: str, placed: Placed) -> Iterator[int]:
         """Where the placed part starts on that strand of the read, by either end of each row."""
