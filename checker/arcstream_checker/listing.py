@@ -37,7 +37,12 @@ class Listing:
 
     def neighbors(self, vertex: object) -> set[object]:
         i, n = self.position[vertex], len(self.vertices)
-        return {self.vertices[j % n] for j in range(i - self.behind[i], i + self.reach[i] + 1) if j != i}
+        first, stop, vertices = i - self.behind[i], i + self.reach[i] + 1, self.vertices
+        near: set[object] = set(vertices[max(first, 0) : stop])
+        if first < 0 or stop > n:
+            near.update(vertices[first:] if first < 0 else vertices[: stop - n])
+        near.remove(vertex)
+        return near
 
     def has_cover(self) -> bool:
         """Whether three arcs cover the circle. If any do with i, then i and its two farthest neighbours do."""
@@ -91,7 +96,8 @@ def check_order(
     if listing.position.keys() != set(graph):
         raise Refuted("the order does not list exactly the graph's vertices")
     for vertex in vertices:
-        if listing.neighbors(vertex) != set(graph[vertex]):
+        near: object = graph[vertex]
+        if listing.neighbors(vertex) != (near if isinstance(near, set) else set(graph[vertex])):
             raise Refuted(f"the order gives {quote(vertex)} other neighbours than it has")
     listing.check_class(graph_class, obstruction is not None)
     if obstruction is not None:

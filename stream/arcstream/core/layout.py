@@ -45,8 +45,8 @@ class Layout:
         begins. Names settle these here, so that the layout does not depend on the order in which vertices came.
         """
         ends = graph.arcs()
-        parts = [_blocks([Arc(str(vertex), 0, *ends[vertex]) for vertex in part]) for part in graph.components()]
-        parts.sort(key=lambda blocks: min(map(_first_name, blocks)))
+        parts = [_blocks([(str(vertex), *ends[vertex]) for vertex in part]) for part in graph.components()]
+        parts.sort(key=lambda blocks: min(blocks)[0])
         arcs: list[Arc] = []
         for number, blocks in enumerate(parts):
             arcs += _settled(blocks, number, 2 * len(arcs), graph.is_ring)
@@ -72,47 +72,42 @@ def reaches(arcs: list[Arc]) -> list[int]:
     return [(bisect_left(starts, arc.end) - bisect_left(starts, arc.start) - 1) % len(arcs) for arc in arcs]
 
 
-def _by_name(name: str) -> tuple[int, str]:
-    """Shorter names first, so that r9 comes before r10."""
-    return len(name), name
+_Key = tuple[int, str]
+"""A name and its length. Shorter names sort first, so that r9 comes before r10."""
+_Block = tuple[_Key, list[_Key], int, int]
+"""A run of twins: its least name, all its names in order, and the start and the end of its first arc."""
 
 
-def _first_name(block: list[Arc]) -> tuple[int, str]:
-    return min(_by_name(arc.vertex) for arc in block)
-
-
-def _blocks(arcs: list[Arc]) -> list[list[Arc]]:
-    """The runs of twins: arcs whose starts follow one another directly, as do their ends."""
+def _blocks(arcs: list[tuple[str, int, int]]) -> list[_Block]:
+    """Twins are arcs whose starts follow one another directly, as do their ends."""
     points = 2 * len(arcs)
-
-    def twins(one: Arc, other: Arc) -> bool:
-        return (other.start - one.start) % points == (other.end - one.end) % points == 1
-
-    blocks: list[list[Arc]] = []
-    for arc in arcs:
-        if blocks and twins(blocks[-1][-1], arc):
-            blocks[-1].append(arc)
+    runs: list[tuple[list[_Key], int, int]] = []
+    leading: list[_Key] = []
+    _, last_start, last_end = arcs[-1]
+    for name, start, end in arcs:
+        if (start - last_start) % points == (end - last_end) % points == 1:
+            (runs[-1][0] if runs else leading).append((len(name), name))
         else:
-            blocks.append([arc])
-    if len(blocks) > 1 and twins(blocks[-1][-1], blocks[0][0]):
-        blocks[0] = blocks.pop() + blocks[0]
-    return blocks
+            runs.append(([(len(name), name)], start, end))
+        last_start, last_end = start, end
+    runs[-1][0].extend(leading)  # A ring may have been listed from between two twins.
+    return [(min(names), sorted(names), start, end) for names, start, end in runs]
 
 
-def _settled(blocks: list[list[Arc]], component: int, first_point: int, is_ring: bool) -> list[Arc]:
+def _settled(blocks: list[_Block], component: int, first_point: int, is_ring: bool) -> list[Arc]:
     """One component's arcs, turned and mirrored so that its names rise where they can, from `first_point` on."""
     if is_ring:
-        at = min(range(len(blocks)), key=lambda at: _first_name(blocks[at]))
+        at = blocks.index(min(blocks))
         blocks = blocks[at:] + blocks[:at]
     fixed = 1 if is_ring else 0
-    if len(blocks) > 1 and _first_name(blocks[-1]) < _first_name(blocks[fixed]):
+    if len(blocks) > 1 and blocks[-1][0] < blocks[fixed][0]:
         blocks = [
-            [Arc(arc.vertex, 0, -arc.end, -arc.start) for arc in reversed(block)]
-            for block in blocks[:fixed] + blocks[fixed:][::-1]
+            (least, names, 1 - len(names) - end, 1 - len(names) - start)
+            for least, names, start, end in blocks[:fixed] + blocks[fixed:][::-1]
         ]
-    origin, points = blocks[0][0].start, 2 * sum(map(len, blocks))
+    origin, points = blocks[0][2], 2 * sum([len(block[1]) for block in blocks])
     return [
-        Arc(name, component, first_point + (arc.start - origin) % points, first_point + (arc.end - origin) % points)
-        for block in blocks
-        for name, arc in zip(sorted((arc.vertex for arc in block), key=_by_name), block, strict=True)
+        Arc(name, component, first_point + (start + at - origin) % points, first_point + (end + at - origin) % points)
+        for _, names, start, end in blocks
+        for at, (_, name) in enumerate(names)
     ]

@@ -14,11 +14,11 @@ from typing import Any, Final, final
 from msgspec import UNSET
 
 from arcstream.core.decisions import NOTHING_TO_PROVE, Change, decide_change, decide_check, refuse
-from arcstream.core.snapshots import HeldGraph, restore_graph, take_checkpoint
+from arcstream.core.snapshots import HeldGraph, restore_graph, unsealed_checkpoint
 from arcstream.core.sources import Sources
 from arcstream.repair.graph import RepairingGraph
 from arcstream_engine import DynamicGraph
-from arcstream_schemas.codec import ENCODERS, Encoding, encode
+from arcstream_schemas.codec import ENCODERS, Encoding, seal
 from arcstream_schemas.events import Check, Create, Drop, Error, GraphClass, Insert, Snapshot, Update, Verdict
 from arcstream_schemas.records import Entry, Record
 from arcstream_schemas.routing import Partitioner
@@ -64,8 +64,9 @@ class Output:
         version: int = verdict.v
         if version > 1:
             self.version = version
-            self.evicted += len(verdict.evicted or ())
-            self.admitted += len(verdict.admitted or ())
+            evicted, admitted = verdict.evicted, verdict.admitted
+            self.evicted += 0 if evicted is None else len(evicted)
+            self.admitted += 0 if admitted is None else len(admitted)
         self.verdicts.append(encoded)
         self.keys.append(_key(verdict.graph))
         self.size_bytes += len(encoded)
@@ -150,8 +151,8 @@ class Processor:
     def _checkpoint(self, output: Output) -> None:
         output.version = self.version
         sources = self._sources.last if self.version > 1 else None
-        for snapshot in take_checkpoint(self.graphs, self.partition, self.next_offset - 1, sources):
-            value = encode(snapshot, self._encoding)
+        for snapshot in unsealed_checkpoint(self.graphs, self.partition, self.next_offset - 1, sources):
+            value = seal(snapshot, self._encoding)
             output.snapshots.append(Record(snapshot.offset, _key(snapshot.graph), value))
             output.size_bytes += len(value)
         self._since_checkpoint = 0
@@ -162,13 +163,14 @@ class Processor:
             record.key, record.value, self.partition, self.partitions, self._partitioner, record.version
         )
         name = update.graph
-        verdict = Verdict(
-            v=1, graph=name, partition=self.partition, offset=offset, id=update.id, op=update.op, verdict="accepted"
-        )
         held = None if name is None else self.graphs.get(name)
         version: int = update.v
+        v: Any = 1
         if version > 1 or (held is not None and held.repairing is not None):
-            verdict.v = self.version = 2
+            v = self.version = 2
+        verdict = Verdict(
+            v=v, graph=name, partition=self.partition, offset=offset, id=update.id, op=update.op, verdict="accepted"
+        )
 
         if version == 1 and isinstance(update, Insert):
             self._change(update, held, verdict)
@@ -203,6 +205,7 @@ class Processor:
 
     def _change(self, update: Change, known: HeldGraph | None, verdict: Verdict) -> None:
         held = HeldGraph(DynamicGraph("pca", proofs=True), True) if known is None else known
+        held.snapshot = None
         verdict.vertex = update.vertex
         self._count(held, -1)
         decide_change(update, held, verdict)
@@ -215,6 +218,7 @@ class Processor:
         if held is None:
             verdict.proof = NOTHING_TO_PROVE
         else:
+            held.snapshot = None
             self._count(held, -1)
             decide_check(update.graph_class, held, verdict)
             self._count(held, 1)

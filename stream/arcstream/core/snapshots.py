@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from typing import Any, Final, final
 
+from msgspec.structs import replace
+
 from arcstream.core.sources import Sequences
 from arcstream.repair.graph import RepairingGraph
 from arcstream.repair.state import HeldState, RepairState
@@ -23,6 +25,8 @@ class HeldGraph:
         self.graph = graph
         self.ignore_unknown = ignore_unknown
         self.repairing = repairing
+        self.snapshot: Snapshot | None = None
+        """The last, for the next checkpoint to use again. Whoever changes the graph must clear it."""
 
     def quarantine_size(self) -> int:
         return 0 if self.repairing is None else self.repairing.quarantine_size
@@ -30,6 +34,14 @@ class HeldGraph:
 
 def take_checkpoint(
     graphs: dict[str, HeldGraph], partition: int, offset: int, sources: Sequences | None = None
+) -> Iterator[Snapshot]:
+    """`unsealed_checkpoint`, with checksums."""
+    for snapshot in unsealed_checkpoint(graphs, partition, offset, sources):
+        yield replace(snapshot, checksum=checksum(snapshot))
+
+
+def unsealed_checkpoint(
+    graphs: dict[str, HeldGraph], partition: int, offset: int, sources: Sequences | None
 ) -> Iterator[Snapshot]:
     """One snapshot for each graph, after one for the partition if that is needed. O(size of the state).
 
@@ -42,9 +54,13 @@ def take_checkpoint(
         snapshot = _snapshot(None, HeldGraph(DynamicGraph("pca"), True), partition, offset, 0, 1 + len(graphs))
         if sources is not None:
             snapshot.v, snapshot.sources = 2, {graph: dict(last) for graph, last in sources.items()}
-        yield _sealed(snapshot)
+        yield snapshot
     for part, (name, held) in enumerate(graphs.items()):
-        yield _sealed(_snapshot(name, held, partition, offset, first + part, first + len(graphs)))
+        if held.snapshot is None:
+            held.snapshot = _snapshot(name, held, partition, offset, first + part, first + len(graphs))
+        else:
+            held.snapshot = replace(held.snapshot, offset=offset, part=first + part, parts=first + len(graphs))
+        yield held.snapshot
 
 
 def restore_graph(snapshot: Snapshot) -> HeldGraph:
@@ -119,8 +135,3 @@ def _held_state(entry: Quarantined) -> HeldState:
     neighbors: list[Any] = entry.neighbors
     witness = None if entry.witness is None else EngineWitness(entry.witness.kind, entry.witness.vertices)
     return HeldState(entry.vertex, neighbors, witness)
-
-
-def _sealed(snapshot: Snapshot) -> Snapshot:
-    snapshot.checksum = checksum(snapshot)
-    return snapshot

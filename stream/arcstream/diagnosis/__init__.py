@@ -8,7 +8,7 @@ from arcstream.diagnosis.result import Diagnosis
 from arcstream.diagnosis.search import search
 from arcstream.diagnosis.verification import verify
 from arcstream_checker import Refuted
-from arcstream_engine import InvariantError
+from arcstream_engine import InvariantError, collector
 from arcstream_schemas.events import GraphClass
 
 __all__ = ["Diagnosis", "diagnose"]
@@ -37,17 +37,35 @@ def diagnose(
     >>> [*diagnose({"hub": ["a", "b", "c", "d"]}).blamed]
     ['hub']
     """
-    adjacency = {vertex: set(graph[vertex]) for vertex in graph}
-    for vertex in graph:
-        adjacency[vertex].discard(vertex)
-        for other in adjacency[vertex]:
-            adjacency.setdefault(other, set()).add(vertex)
+    with collector.paused():
+        return _in_own_vertices(_symmetric(graph), limit, name, advance)
+
+
+def _in_own_vertices(
+    adjacency: dict[Any, set[Any]], limit: GraphClass, name: str, advance: Callable[[float], None]
+) -> Diagnosis:
     if all(type(vertex) is str for vertex in adjacency):
         return _diagnose(adjacency, limit, name, advance)
     labels = _labels(adjacency)
-    labelled = {labels[vertex]: {labels[other] for other in near} for vertex, near in adjacency.items()}
+    adjacency = {labels[vertex]: set(map(labels.__getitem__, near)) for vertex, near in adjacency.items()}
     vertices = {label: vertex for vertex, label in labels.items()}
-    return _diagnose(labelled, limit, name, advance).renamed(vertices.__getitem__)
+    return _diagnose(adjacency, limit, name, advance).renamed(vertices.__getitem__)
+
+
+def _symmetric(graph: Any) -> dict[Any, set[Any]]:
+    is_networkx = hasattr(graph, "adjacency")
+    pairs = graph.adjacency() if is_networkx else ((vertex, graph[vertex]) for vertex in graph)
+    adjacency = {vertex: set(near) for vertex, near in pairs}
+    for vertex, near in adjacency.items():
+        near.discard(vertex)
+    if not is_networkx or graph.is_directed():
+        for vertex, near in [*adjacency.items()]:
+            for other in near:
+                if other in adjacency:
+                    adjacency[other].add(vertex)
+                else:
+                    adjacency[other] = {vertex}
+    return adjacency
 
 
 def _labels(vertices: Iterable[Hashable]) -> dict[Hashable, str]:

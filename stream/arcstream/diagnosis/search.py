@@ -2,8 +2,8 @@
 
 Every witness holds a culprit. One search has four steps, all on one dynamic graph:
 
-1. Insert every vertex. At each rejection, take the whole witness out. These witnesses are disjoint, and what is left
-   is in the class.
+1. Insert every vertex, breadth first. At each rejection, take the whole witness out. These witnesses are disjoint, and
+   what is left is in the class.
 2. Put back whatever fits, the least suspicious first.
 3. Make the exchanges of a repairing graph, with no budget, and with each vertex as if it had just arrived.
 4. Gather disjoint witnesses again, now one for each vertex that is out.
@@ -11,6 +11,7 @@ Every witness holds a culprit. One search has four steps, all on one dynamic gra
 The exact problem is NP-hard. When the two numbers do not meet, a small graph is searched again in other orders.
 """
 
+import gc
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from random import Random
@@ -36,6 +37,7 @@ _RESTART_BUDGET = 100_000
 """Over all searches of one graph, each of which costs its vertices, its edge ends and its exchanges."""
 _COST_OF_A_CALL = 4
 _REPORT_EVERY = 1024
+_CALLS_BETWEEN_COLLECTIONS = 20_000
 
 
 def search(
@@ -45,7 +47,7 @@ def search(
 
     If the first search blames more vertices than `hopeless`, there is no other.
     """
-    order = sorted(adjacency)
+    order = _breadth_first(adjacency)
     first = _Search(adjacency, limit)
     best = first.run(name, order, advance)
     cost = 1 + len(order) + sum(map(len, adjacency.values())) + _COST_OF_A_CALL * first.calls
@@ -60,11 +62,29 @@ def search(
     return best
 
 
+def _breadth_first(adjacency: Adjacency) -> list[str]:
+    """In this order each insert finds in the cache what the last ones touched, and is several times as fast."""
+    order: list[str] = []
+    seen: set[str] = set()
+    for start in sorted(adjacency):
+        if start not in seen:
+            seen.add(start)
+            component = [start]
+            for vertex in component:
+                if found := adjacency[vertex] - seen:
+                    seen |= found
+                    component += sorted(found)
+            order += component
+    return order
+
+
 class _Search:
     def __init__(self, adjacency: Adjacency, limit: GraphClass) -> None:
         self._adjacency = adjacency
         self._limit = limit
         self._kept = DynamicGraph(limit)
+        self._present: set[str] = set()
+        """The vertices of `_kept`, while witnesses are being packed."""
         self.calls = 0
 
     def run(
@@ -88,6 +108,8 @@ class _Search:
 
     def _repair(self, out: list[str], advance: Callable[[float], None]) -> dict[str, Witness]:
         """Steps 2 and 3. Gives those that stay out, the most suspicious first."""
+        if not out:
+            return {}
         claims = Claims(self._kept)
         for vertex in out:
             near = self._adjacency[vertex]
@@ -96,17 +118,22 @@ class _Search:
         out.sort(key=repair.suspicion.of)
         for vertex in out:
             repair.admit_if_fit(vertex)
+        collect_at = _CALLS_BETWEEN_COLLECTIONS
         for _ in range(_MOST_EXCHANGE_ROUNDS):
             advance(1.0)
             moves_before = len(repair.moves)
             for held in sorted(claims.held, key=repair.suspicion.of):
                 if held in claims.held and claims.held[held].reason != STRAY:
                     repair.retry(held, True)
+                if repair.calls >= collect_at:  # `diagnose` has paused the collector, and trials leave cycles behind.
+                    gc.collect(0)
+                    collect_at = repair.calls + _CALLS_BETWEEN_COLLECTIONS
             repair.open_ring()
             repair.settle()
             if len(repair.moves) == moves_before:
                 break
         self.calls = repair.calls
+        self._present = self._adjacency.keys() - claims.held
         blamed = {}
         for vertex in sorted(map(str, claims.held), key=lambda vertex: (-repair.suspicion.of(vertex), vertex)):
             witness = claims.held[vertex].witness or repair.admit_if_fit(vertex)
@@ -117,11 +144,13 @@ class _Search:
 
     def _pack(self, vertices: Iterable[str]) -> list[Witness]:
         """Insert the vertices, and take out each witness whole."""
-        packing, kept = [], self._kept
+        packing, kept, present = [], self._kept, self._present
         for vertex in vertices:
             # Sorted, so that the order of a set cannot show in a witness.
-            near = sorted([other for other in self._adjacency[vertex] if other in kept])
-            if (witness := kept.insert(vertex, near).witness) is not None:
+            witness = kept.insert(vertex, sorted(self._adjacency[vertex] & present)).witness
+            if witness is None:
+                present.add(vertex)
+            else:
                 packing.append(published(witness))
                 self._remove(packing[-1].vertices, vertex)
         return packing
@@ -130,6 +159,7 @@ class _Search:
         for vertex in vertices:
             if vertex != absent:
                 self._kept.remove(vertex)
+                self._present.remove(vertex)
 
     def _pack_again(self, blamed: dict[str, Witness]) -> list[Witness]:
         """Disjoint witnesses, short ones first. Where two meet, the second is sought anew. This uses up the graph."""

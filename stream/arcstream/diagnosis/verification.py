@@ -23,11 +23,8 @@ def verify(diagnosis: Diagnosis, adjacency: Adjacency) -> None:
     narrow_to_wide = [*CLASS_NAMES]
     if narrow_to_wide.index(rest.graph_class) > narrow_to_wide.index(diagnosis.limit):
         raise Refuted(f"the rest is {rest.graph_class}, which is outside {diagnosis.limit}")
-    remaining = {
-        vertex: neighbours if neighbours.isdisjoint(blamed) else neighbours - blamed
-        for vertex, neighbours in adjacency.items()
-        if vertex not in blamed
-    }
+    touched = {other: adjacency[other] - blamed for other in set().union(*map(adjacency.__getitem__, blamed))}
+    remaining = {vertex: neighbours for vertex, neighbours in (adjacency | touched).items() if vertex not in blamed}
     why = rest.obstruction
     obstruction = (why.kind, why.vertices) if why is not None and why.outside == "phca" else None
     check_order(remaining, [arc.vertex for arc in rest.arcs], reaches(rest.arcs), rest.graph_class, obstruction)

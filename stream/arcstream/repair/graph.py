@@ -246,7 +246,7 @@ class RepairingGraph:
     def _go_on(self, vertex: Hashable, ignored: tuple[Hashable, ...], moves: list[Step]) -> Outcome:
         claims = self._claims
         if not claims.held or (claims.is_at_rest() and vertex not in claims.held):
-            return Outcome(None, ignored, moves, {}, [])
+            return Outcome(None, ignored, moves, None, None)
         repair = Repair(claims, self._capacity)
         repair.moves = moves
         repair.work()

@@ -13,25 +13,34 @@ Step = tuple[str, Hashable, dict[str, Any] | None]
 class Outcome:
     """True unless the update's vertex is in quarantine afterwards. Then `witness` says why.
 
-    `evicted` maps each other vertex that went into quarantine to its witness, and `admitted` lists those that came out.
     `ignored` lists the unknown neighbours that were left out. `moves` are the steps that the kept graph took.
     """
 
-    __slots__ = ("admitted", "evicted", "ignored", "moves", "witness")
+    __slots__ = ("_admitted", "_evicted", "ignored", "moves", "witness")
 
     def __init__(
         self,
         witness: Witness | None,
         ignored: tuple[Hashable, ...],
         moves: list[Step],
-        evicted: dict[Hashable, Witness],
-        admitted: list[Hashable],
+        evicted: dict[Hashable, Witness] | None,
+        admitted: list[Hashable] | None,
     ) -> None:
         self.witness: Final = witness
         self.ignored: Final = ignored
         self.moves: Final = moves
-        self.evicted: Final = evicted
-        self.admitted: Final = admitted
+        self._evicted: Final = evicted
+        self._admitted: Final = admitted
+
+    @property
+    def evicted(self) -> dict[Hashable, Witness]:
+        """The other vertices that went into quarantine, each with its witness."""
+        return self._evicted or {}
+
+    @property
+    def admitted(self) -> list[Hashable]:
+        """The other vertices that came out of quarantine."""
+        return self._admitted or []
 
     @property
     def accepted(self) -> bool:
