@@ -5,7 +5,6 @@ from pathlib import Path
 
 import pytest
 
-import arcstream.reads
 from arcstream.reads import Chimera, screen_reads
 from arcstream.reads.paf import read_overlaps
 from arcstream.reads.verification import verify
@@ -101,6 +100,6 @@ def test_a_false_claim_is_refuted(true, overlaps, message, forge):
 
 def test_a_fault_in_the_search_stops_the_screening(true, path, monkeypatch):
     forged = with_junction(true, lambda junction: {"spanning": 0})
-    monkeypatch.setattr(arcstream.reads, "find_chimeras", lambda evidence: forged.chimeras)
+    monkeypatch.setattr("arcstream.reads.screening.find_chimeras", lambda evidence: forged.chimeras)
     with pytest.raises(InvariantError, match="more reads span"):
         screen_reads(path)

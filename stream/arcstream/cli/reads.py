@@ -37,7 +37,7 @@ def main(args: argparse.Namespace) -> int:
     paths = {option: getattr(args, option) for option in _FILES if getattr(args, option) is not None}
     for option, path in paths.items():
         if path == "-":
-            raise InputError(f"--{option} needs the name of a file, such as /dev/stdout")
+            raise InputError(f"--{option} needs the name of a file")
         require_page_path(path, args.file, option=f"--{option}")
     if len({Path(path).resolve() for path in paths.values()}) < len(paths):
         raise InputError("--html, --names and --gfa each need a file of their own")

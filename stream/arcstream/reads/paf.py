@@ -123,11 +123,12 @@ class _Reader:
                 raise Unreadable("there is a NUL byte, which text does not have; check the file or --encoding", line)
             text = data.decode() if data.isascii() else self._decoder.decode(data, line)
             fields = [field.strip() for field in text.split("\t" if "\t" in text else None, COLUMNS)[:COLUMNS]]
-            is_row = len(fields) > 4 and fields[4] in ("+", "-", _NO_TARGET) and fields[1].isdecimal()
-            if is_row:
+            is_remark = not text.strip() or text.lstrip().startswith(("#", "```"))
+            has_strand = len(fields) > 4 and fields[4] in ("+", "-", _NO_TARGET)
+            if has_strand and (fields[1].isdecimal() or (len(fields) == COLUMNS and not is_remark)):
                 has_begun = True
                 yield line, _tidy_row(fields, text, line)
-            elif text.strip() and not text.lstrip().startswith(("#", "```")):
+            elif not is_remark:
                 self._skip_title(text, line, has_begun)
 
     def _skip_title(self, text: str, line: int, has_begun: bool) -> None:
@@ -151,8 +152,9 @@ def _tidy_row(fields: list[str], text: str, line: int) -> str:
     if fields[5] == _NO_TARGET:
         fields[2:9] = "0", "0", "+", *fields[:2], "0", "0"
     numbers = [fields[column] for column in NUMBER_COLUMNS]
-    if not all(number.isascii() and number.isdecimal() for number in numbers):
-        raise Unreadable("PAF has whole numbers in columns 2 to 4 and 7 to 9, and this row does not", line)
+    for column, number in zip(NUMBER_COLUMNS, numbers, strict=True):
+        if not (number.isascii() and number.isdecimal()):
+            raise Unreadable(f"PAF has a whole number in column {column + 1}, and this row has {quoted(number)}", line)
     if max(map(len, numbers)) > MOST_DIGITS:
         raise Unreadable(f"a sequence here is too long to be a read; {_HOW}", line)
     if max(len(fields[0].encode()), len(fields[5].encode())) > MOST_NAME_BYTES:

@@ -1,0 +1,80 @@
+"""From a file to a verified `Screening`."""
+
+import os
+from collections.abc import Callable, Iterator
+from itertools import pairwise
+from pathlib import PurePath
+
+import numpy as np
+
+from arcstream.reads import rules
+from arcstream.reads.assembly import assemble
+from arcstream.reads.columns import Ints
+from arcstream.reads.evidence import Evidence
+from arcstream.reads.junctions import find_chimeras
+from arcstream.reads.overlaps import Overlaps
+from arcstream.reads.paf import read_overlaps
+from arcstream.reads.results import Chimera, Screening
+from arcstream.reads.trimming import trim
+from arcstream.reads.verification import verify
+from arcstream.words import printable
+from arcstream_checker import Refuted
+from arcstream_engine import InvariantError
+
+_THIN_DEPTH = 10
+
+
+def screen_reads(
+    path: str | os.PathLike[str],
+    *,
+    encoding: str | None = None,
+    advance: Callable[[float | None], None] = lambda fraction: None,
+) -> Screening:
+    """Find the chimeras in a PAF of reads against themselves, and lay out the rest. The result is verified.
+
+    The file may be gzipped, and "-" is standard input. One that is not such a PAF raises `InputError`. `advance` is
+    told how much has been read. It takes O(m log m) time and O(m) memory for m rows.
+    """
+    path, notes = os.fspath(path), list[str]()
+    overlaps = read_overlaps(path, encoding, notes, advance)
+    advance(None)
+    evidence = Evidence(overlaps)
+    if evidence.depth < _THIN_DEPTH:
+        notes.append(
+            f"The depth is only about {evidence.depth}, so chimeras may be missed, and the layout may have gaps."
+        )
+    chimeras = find_chimeras(evidence)
+    trimmed = trim(evidence, overlaps.numbers(chimera.read for chimera in chimeras))
+    molecules, unplaced = assemble(evidence, trimmed)
+
+    def having(start: Ints, end: Ints) -> set[str]:
+        return {overlaps.names[read] for read in np.flatnonzero(start < end).tolist()}
+
+    solid, usable = having(*evidence.solid_ranges), having(*trimmed.ranges)
+    placed = {each.read for molecule in molecules for each in molecule.reads}
+    screening = Screening(
+        name="stdin" if path == "-" else printable(PurePath(path.removesuffix(".gz")).stem),
+        lengths=dict(zip(overlaps.names, overlaps.lengths.tolist(), strict=True)),
+        depth=evidence.depth,
+        chimeras=chimeras,
+        molecules=molecules,
+        contained=sorted(usable - unplaced - placed),
+        unplaced=sorted(unplaced | (solid - usable - {chimera.read for chimera in chimeras})),
+        uncovered=[read for read in overlaps.names if read not in solid],
+        hosts={chimera.read: [*_hosts(chimera, overlaps, placed)] for chimera in chimeras},
+        notes=notes,
+    )
+    try:
+        verify(screening, overlaps)
+    except Refuted as error:
+        raise InvariantError(f"the rows refute what was found: {error}") from error
+    return screening
+
+
+def _hosts(chimera: Chimera, overlaps: Overlaps, placed: set[str]) -> Iterator[str]:
+    rows = overlaps.rows_of(chimera.read)
+    rows = rows[np.array([overlaps.names[partner] in placed for partner in rows.partner.tolist()], np.bool_)]
+    for start, end in pairwise([0, *chimera.breakpoints, chimera.length]):
+        shared = np.minimum(rows.end, end) - np.maximum(rows.start, start)
+        if len(rows) and shared.max() > rules.MARGIN:
+            yield overlaps.names[rows.partner[shared.argmax()]]
