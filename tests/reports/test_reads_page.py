@@ -22,7 +22,8 @@ def test_it_shows_the_ring_and_the_reads_that_stop_at_each_breakpoint(opened):
     assert {*page.locator(".chord text").all_text_contents()} & {chimera.read for chimera in found.chimeras}
 
     page.locator(".suspects button", has_text="r0256").click()
-    card = page.locator(".pile:visible")
+    assert page.locator(".pile:visible").count() < 8
+    card = page.locator(".pile:visible", has=page.locator("h4", has_text="r0256"))
     cut = card.locator(".cut").bounding_box()["x"]
     left, right = ([bar.bounding_box() for bar in card.locator(side).all()] for side in (".left", ".right"))
     assert len(left) == len(right) == 8

@@ -41,6 +41,7 @@ def as_page(screening: Screening) -> str:
         screening=screening,
         drawings=[(each, _arcs(each, screening)) for each in screening.molecules[:_MOST_MOLECULES]],
         piles=[*map(_pile, screening.chimeras[:_MOST_CHIMERAS])],
+        noun="read",
         width=_WIDTH,
         words=words,
     )
