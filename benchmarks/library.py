@@ -3,11 +3,12 @@
 import gc
 import tracemalloc
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import networkx
 
-from arcstream import DynamicGraph
+from arcstream import DynamicGraph, diagnose
 from arcstream.workloads import generate
 from benchmarks.ratios import Row, compare, seconds
 
@@ -17,8 +18,9 @@ Step = tuple[str, list[str] | None]
 DEGREE = 32
 
 
-def steps_of(workload: str, size: int, degree: int = DEGREE) -> list[Step]:
-    return [(update["vertex"], update.get("neighbors")) for update in generate(workload, size, degree=degree, seed=1)]
+def steps_of(workload: str, size: int, degree: int = DEGREE, faults: int = 0) -> list[Step]:
+    updates = generate(workload, size, degree=degree, faults=faults, seed=1)
+    return [(update["vertex"], update.get("neighbors")) for update in updates]
 
 
 def certify(steps: list[Step]) -> DynamicGraph:
@@ -69,7 +71,7 @@ def bytes_held(build: Callable[[], object]) -> int:
 
 def rows() -> Iterator[Row]:
     ring = steps_of("ring", 100_000)
-    yield _against_networkx("Insert a ring of 100,000 vertices, final degree 32, in random order", ring, 0.5)
+    yield _against_networkx("Insert a ring of 100,000 vertices, final degree 32, in random order", ring, 0.33)
     yield _against_networkx("Slide a window of 10,000 vertices, degree 32", steps_of("window", 10_000), 1)
     yield _scaling()
     yield compare(
@@ -82,6 +84,7 @@ def rows() -> Iterator[Row]:
         repeats=1,
     )
     yield _against_sage()
+    yield from _whole_graphs(ring)
 
 
 def _against_networkx(what: str, steps: list[Step], target: float) -> Row:
@@ -93,6 +96,23 @@ def _against_networkx(what: str, steps: list[Step], target: float) -> Row:
         "µs",
         target,
     )
+
+
+def _whole_graphs(ring: list[Step]) -> Iterator[Row]:
+    sound, faulty = store(ring), store(steps_of("ring", len(ring), faults=100))
+    for what, call, graph, target in [
+        ("`from_networkx` on that ring, nodes in random order", DynamicGraph.from_networkx, sound, 3),
+        ("`diagnose` on it", diagnose, sound, 12),
+        ("`diagnose` on it with 100 chimeras", diagnose, faulty, 20),
+    ]:
+        yield compare(
+            what,
+            "one `networkx.bfs_edges` of it",
+            partial(seconds, partial(call, graph)),
+            partial(seconds, lambda graph=graph: list(networkx.bfs_edges(graph, "v0"))),
+            "s",
+            target,
+        )
 
 
 def _scaling() -> Row:

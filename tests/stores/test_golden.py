@@ -1,8 +1,10 @@
-"""golden-1.db is a store of format 1. Never write it again: every release must open it and go on from it."""
+"""golden-N.db is a store of format N. Never write one again: every release must open it and go on from it."""
 
 import shutil
 from contextlib import closing
 from pathlib import Path
+
+import pytest
 
 from arcstream.cli.main import main
 from arcstream.core.recovery import decision, recover
@@ -10,7 +12,7 @@ from arcstream.stores.sqlite.store import EmbeddedStore
 from arcstream_schemas.codec import decode_verdict
 from tests.logs import contents, decided, insert, mixed, stored
 
-GOLDEN = Path(__file__).with_name("golden-1.db")
+GOLDEN, GOLDEN_2 = (Path(__file__).with_name(f"golden-{version}.db") for version in (1, 2))
 
 
 def test_the_golden_store_is_restored_from_its_snapshots_continued_and_audited(tmp_path, caplog):
@@ -35,9 +37,22 @@ def test_the_golden_store_is_restored_from_its_snapshots_continued_and_audited(t
     assert main(["audit", "--store", str(path)]) == 0
 
 
-def test_the_golden_updates_still_lead_to_the_recorded_decisions(tmp_path):
+def test_the_golden_store_of_format_2_keeps_its_quarantines_and_its_sources(tmp_path, caplog):
+    path = shutil.copy(GOLDEN_2, tmp_path / "log.db")
+    with closing(EmbeddedStore(path)) as store:
+        processor = recover(store, 0)
+    assert not caplog.records
+    sizes = {name: (len(held.graph), held.quarantine_size()) for name, held in processor.graphs.items()}
+    assert sizes == {"plain": (4, 0), "ring": (62, 1), "mended": (11, 0)}
+    more = [insert("late", graph="mended") | {"source": "sensor", "sequence": 5}, *mixed(1100)]
+    assert decided(more[:1], processor)[0].error.code == "duplicate"
+    assert main(["audit", "--store", str(stored(path, more))]) == 0
+
+
+@pytest.mark.parametrize("golden", [GOLDEN, GOLDEN_2], ids=lambda path: path.stem)
+def test_the_golden_updates_still_lead_to_the_recorded_decisions(golden, tmp_path):
     """Witnesses and orders are left out: a release may pick others."""
-    with closing(EmbeddedStore(shutil.copy(GOLDEN, tmp_path / "log.db"))) as store:
+    with closing(EmbeddedStore(shutil.copy(golden, tmp_path / "log.db"))) as store:
         recorded = [*map(decode_verdict, store.verdicts(0))]
         again = decided([record.value for record in store.updates(0)])
     assert {verdict.verdict for verdict in recorded} == {"accepted", "rejected", "invalid"}

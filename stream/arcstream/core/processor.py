@@ -132,7 +132,7 @@ class Processor:
             self._apply(record, offset, output)
             self.next_offset = offset + 1
             self._since_checkpoint += 1
-            if 0 < self._snapshot_interval <= self._since_checkpoint and 2 * self._since_checkpoint >= self._size():
+            if 0 < self._snapshot_interval <= self._since_checkpoint and 2 * self._since_checkpoint >= self.size():
                 self._checkpoint(output)
             if output.size_bytes >= budget_bytes:
                 break
@@ -145,7 +145,8 @@ class Processor:
         while self.next_offset < first + len(records):
             yield self.process(records[self.next_offset - first :])
 
-    def _size(self) -> int:
+    def size(self) -> int:
+        """Of the state: a vertex or a source counts 1, and a graph 8."""
         return self.vertex_count + self.quarantined + self._sources.count + _GRAPH_WEIGHT * len(self.graphs)
 
     def _checkpoint(self, output: Output) -> None:
