@@ -78,9 +78,8 @@ def _follow(args: argparse.Namespace) -> int:
             return 0 if LiveAuditor(store, monitor, lambda: frozenset([0])).run(stop) else 1
         from arcstream.services.audit.group import Group
         from arcstream.stores.kafka.store import KafkaStore
-        from arcstream.stores.kafka.topics import require_partitions
 
         assert isinstance(store, KafkaStore)
-        look = partial(require_partitions, store.connection, store.partitions, LOOK_PATIENCE_S)
+        look = partial(store.look, LOOK_PATIENCE_S, auditor=True)
         with closing(Group(store.cluster)) as group:
             return 0 if LiveAuditor(store, monitor, group.assigned, (Unreachable,), look).run(stop) else 1

@@ -102,7 +102,7 @@ class LiveAuditor:
             try:
                 busy = self._round(stop)
             except self._passing as error:
-                if outage is None:
+                if outage is None or getattr(error, "ailment", None) not in (None, getattr(outage, "ailment", None)):
                     _log.warning("%s Waiting for it.", error)
                 outage, busy, self._monitor.not_ready = error, False, "the store does not answer"
             except StoreError:

@@ -26,17 +26,20 @@ class Metrics:
             gauge("untrusted_graphs", "Graphs that are no longer checked"),
             gauge("graphs", "Graphs held"),
             gauge("vertices", "Vertices held"),
+            gauge("quarantined", "Vertices in quarantine"),
         ]
-        self._counted: dict[int, tuple[int, int, int]] = {}
+        self._counted: dict[int, tuple[Ledger, tuple[int, int, int]]] = {}
 
     def record(self, ledger: Ledger, lag: int) -> None:
         checker = ledger.checker
         counts = ledger.verified, ledger.unchecked, ledger.snapshots
-        before = self._counted.get(checker.number, (0, 0, 0))
+        counted, before = self._counted.get(checker.number, (None, counts))
+        if counted is not ledger:  # An audit that a trim overtakes starts a new one.
+            before = 0, 0, 0
         for counter, new, old in zip((self._verified, self._unchecked, self._snapshots), counts, before, strict=True):
             counter.inc(new - old)
-        self._counted[checker.number] = counts
-        sizes = len(checker.untrusted), len(checker.graphs), checker.count_vertices()
+        self._counted[checker.number] = ledger, counts
+        sizes = len(checker.untrusted), len(checker.graphs), checker.count_vertices(), checker.count_quarantined()
         for gauge, value in zip(self._gauges, (ledger.offset, lag, ledger.findings, *sizes), strict=True):
             gauge.labels(checker.number).set(value)
 

@@ -97,14 +97,13 @@ class Assignment:
         """Updates the gauges, and notes which partitions get nowhere. Call it often."""
         behind = {}
         for partition, owner in self._owners.items():
-            state = owner.processor
             lag = max(owner.lag, self._watchdog.written_ends.get(partition, 0) - owner.committed)
-            self._metrics.show(partition, lag, len(state.graphs) if state else 0, state.vertex_count if state else 0)
-            if state and lag:
+            self._metrics.show(partition, lag, owner.processor)
+            if lag:  # Also in recovery: one that fails at each batch would seem to start afresh each time.
                 behind[partition] = owner.committed
         known, self._stuck = self._stuck, self._progress.stuck(behind)
         for partition in self._stuck:
-            if partition not in known and self._watchdog.reachable.is_set():
+            if partition not in known and self._owners[partition].processor and self._watchdog.reachable.is_set():
                 _log.warning("%s", self._why_stuck(partition), extra={"partition": partition})
 
     def _why_stuck(self, partition: int) -> str:
@@ -122,5 +121,6 @@ class Assignment:
             task.cancel()
             del self._owners[partition]
             self._metrics.forget(partition)
+        self._stuck = [partition for partition in self._stuck if partition in self._owners]
         if tasks:
             await asyncio.wait(tasks)

@@ -15,7 +15,6 @@ from arcstream.services.worker.watchdog import Watchdog
 from arcstream.stores.kafka.brokers import brokers_of
 from arcstream.stores.kafka.seam_aiokafka import Link, adapt
 from arcstream.stores.kafka.store import KafkaStore
-from arcstream.stores.kafka.topics import require_partitions
 from arcstream_schemas.codec import Encoding
 
 _REPORT_INTERVAL_S = 0.1
@@ -64,7 +63,7 @@ async def run_worker(store: KafkaStore, encoding: Encoding, monitor: Monitor) ->
             await ended
         except StoreError:
             with suppress(Unreachable):  # A topic that was deleted or made anew shows in many ways. This says which.
-                await in_thread(lambda: require_partitions(store.connection, store.partitions, LOOK_PATIENCE_S))
+                await in_thread(lambda: store.look(LOOK_PATIENCE_S))
             raise
         finally:
             await assignment.close()

@@ -4,7 +4,7 @@ import logging
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram
 
-from arcstream.core.processor import Output
+from arcstream.core.processor import Output, Processor
 from arcstream_schemas.codec import decode_verdict
 
 _COMMIT_BUCKETS_S = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10)
@@ -19,6 +19,8 @@ class WorkerMetrics:
         self._accepted, self._rejected, self._invalid = map(verdicts.labels, ("accepted", "rejected", "invalid"))
         self._by_code = Counter("arcstream_invalid", "Invalid verdicts committed.", ["code"], registry=registry)
         self._misrouting_reported = False
+        moves = Counter("arcstream_repair_moves", "Vertices that repair has moved.", ["move"], registry=registry)
+        self._evicted, self._admitted = map(moves.labels, ("evicted", "admitted"))
         self._commit_s = Histogram(
             "arcstream_commit_seconds", "From begin to commit.", buckets=_COMMIT_BUCKETS_S, registry=registry
         )
@@ -33,6 +35,7 @@ class WorkerMetrics:
             Gauge("arcstream_lag", "Offsets past the last commit.", ["partition"], registry=registry),
             Gauge("arcstream_graphs", "Graphs in memory.", ["partition"], registry=registry),
             Gauge("arcstream_vertices", "Vertices in memory.", ["partition"], registry=registry),
+            Gauge("arcstream_quarantined", "Vertices in quarantine.", ["partition"], registry=registry),
         )
 
     def committed(self, outputs: list[Output], took_s: float) -> None:
@@ -43,11 +46,14 @@ class WorkerMetrics:
         self._invalid.inc(invalid)
         self._commit_s.observe(took_s)
         for output in outputs:
+            self._evicted.inc(output.evicted)
+            self._admitted.inc(output.admitted)
             for index in output.invalid:
                 self._count_invalid(output.verdicts[index])
 
-    def show(self, partition: int, lag: int, graphs: int, vertices: int) -> None:
-        for gauge, value in zip(self._by_partition, (lag, graphs, vertices), strict=True):
+    def show(self, partition: int, lag: int, state: Processor | None) -> None:
+        sizes = (len(state.graphs), state.vertex_count, state.quarantined) if state else (0, 0, 0)
+        for gauge, value in zip(self._by_partition, (lag, *sizes), strict=True):
             gauge.labels(partition).set(value)
 
     def forget(self, partition: int) -> None:

@@ -12,6 +12,7 @@ from arcstream.errors import StoreError
 from arcstream.services.worker.owner import Delivery
 from arcstream.stores.kafka.connection import not_authorized
 from arcstream.stores.kafka.seam_aiokafka import Link
+from arcstream.stores.kafka.upgrade import WORKERS_PROTOCOL
 
 _FETCH_RECORDS = 50_000
 _FETCH_WAIT_S = 0.1
@@ -22,7 +23,7 @@ _RECONNECT_S = 1.0
 class _CurrentAssignor(StickyPartitionAssignor):  # type: ignore[misc]
     """A group settles on this name exactly when no member is of release 1.0.0, which offers only the stock one."""
 
-    name = "arcstream-2"
+    name = WORKERS_PROTOCOL
 
 
 class Source:

@@ -20,7 +20,6 @@ from arcstream.stores.kafka.connection import not_authorized
 from arcstream.stores.kafka.seam_aiokafka import Link, discard, giving_up
 from arcstream.stores.kafka.settings import LONGEST_TRANSACTION_MS, Topic
 from arcstream.stores.kafka.store import KafkaStore
-from arcstream.stores.kafka.topics import require_partitions
 from arcstream.stores.kafka.writer import BATCH_BYTES
 from arcstream_schemas.codec import CONTENT_TYPES, Encoding
 
@@ -98,9 +97,7 @@ class KafkaPartitionLog:
 
     async def write(self, outputs: list[Output]) -> None:
         if outputs:  # A fetch names its topic, so it cannot tell one that was deleted and made anew.
-            self._confirmation = asyncio.create_task(
-                in_thread(lambda: require_partitions(self._store.connection, self._store.partitions, 20))
-            )
+            self._confirmation = asyncio.create_task(in_thread(self._store.confirm))
         verdicts = (pair for output in outputs for pair in zip(output.keys, output.verdicts, strict=True))
         await self._write_events("verdicts", verdicts)
         snapshots = ((record.key, record.value or b"") for output in outputs for record in output.snapshots)

@@ -7,12 +7,10 @@ import time
 from kafka import TopicPartition
 from kafka.admin import OffsetSpec
 
-from arcstream.core.patience import until
 from arcstream.errors import Unreachable
 from arcstream.services.monitoring import LOOK_INTERVAL_S, LOOK_PATIENCE_S
 from arcstream.services.worker.threads import in_thread
 from arcstream.stores.kafka.store import KafkaStore
-from arcstream.stores.kafka.topics import require_partitions
 
 _log = logging.getLogger(__name__)
 
@@ -21,6 +19,7 @@ class Watchdog:
     def __init__(self, store: KafkaStore) -> None:
         self._store = store
         self._down_since: float | None = None
+        self._ailment: str | None = None
         self._looking: asyncio.Task[None] | None = None
         self.reachable = asyncio.Event()
         self.reachable.set()
@@ -45,9 +44,9 @@ class Watchdog:
         try:
             await in_thread(self._ask)
         except Unreachable as failure:
-            if self._down_since is None:
+            if self._down_since is None or failure.ailment not in (None, self._ailment):
                 _log.warning("%s; waiting for it", failure.ailment or str(failure).removesuffix("."))
-                self._down_since = time.monotonic()
+                self._down_since, self._ailment = self._down_since or time.monotonic(), failure.ailment
                 self.reachable.clear()
         else:
             if self._down_since is not None:
@@ -56,16 +55,17 @@ class Watchdog:
                 self.reachable.set()
 
     def _ask(self) -> None:
-        require_partitions(self._store.connection, self._store.partitions, LOOK_PATIENCE_S)
+        self._store.look(LOOK_PATIENCE_S)
         try:
-            with until(time.monotonic() + LOOK_PATIENCE_S):
-                self.written_ends, self.readable_ends = self._ends("read_uncommitted"), self._ends("read_committed")
+            self.written_ends, self.readable_ends = self._ends("read_uncommitted"), self._ends("read_committed")
         except Unreachable:
-            require_partitions(self._store.connection, self._store.partitions, LOOK_PATIENCE_S)
+            self._store.confirm(LOOK_PATIENCE_S)  # A topic may have been deleted just now.
             raise
 
     def _ends(self, isolation: str) -> dict[int, int]:
         connection, topic = self._store.connection, self._store.cluster.topic("updates")
         wanted = {TopicPartition(topic, partition): OffsetSpec.LATEST for partition in range(self._store.partitions)}
-        found = connection.ask(f"read {topic}", lambda: connection.admin.list_partition_offsets(wanted, isolation))
+        found = connection.ask(
+            f"read {topic}", lambda: connection.admin.list_partition_offsets(wanted, isolation), LOOK_PATIENCE_S
+        )
         return {place.partition: end.offset for place, end in found.items()}

@@ -41,19 +41,12 @@ class Brokers:
 
     def look(self) -> Any:
         """The metadata of the first server to answer. If none does, raises the most telling of their failures."""
-        began, failures = time.monotonic(), {}
-        for server, answer in self._ask(self._candidates(), _HEAD_START_S):
-            if isinstance(answer, StoreError):
-                failures[server] = answer
-                continue
-            if answer.cluster_id != self._cluster_id:
-                self._cluster_id, self._ever_listed = answer.cluster_id, {}
-            self._entrance, self._listed = server, _addresses(answer)
-            self._ever_listed = self._ever_listed | self._listed
-            self._listed_at = began
-            return answer
-        lasting = (failure for failure in failures.values() if not isinstance(failure, Unreachable))
-        raise next(lasting, failures[self._cluster.servers[0]])
+        try:
+            return self._look()
+        except StoreError as failure:
+            if isinstance(failure, Unreachable) or not self._listed:
+                raise
+        return self._look()  # A broker that stops during a login looks like one that refuses it.
 
     def servers(self) -> list[str]:
         """Where a new client should start: not at a broker that was dropped, and not only at those in the URL."""
@@ -102,6 +95,21 @@ class Brokers:
         if any(2 * len(holders & up) < len(holders) for holders in replicas or [{*up, *down}]):
             return f"too few replicas, with {len(up)} of {len(up) + len(down)} brokers up: {silence}"
         return silence
+
+    def _look(self) -> Any:
+        began, failures = time.monotonic(), {}
+        for server, answer in self._ask(self._candidates(), _HEAD_START_S):
+            if isinstance(answer, StoreError):
+                failures[server] = answer
+                continue
+            if answer.cluster_id != self._cluster_id:
+                self._cluster_id, self._ever_listed = answer.cluster_id, {}
+            self._entrance, self._listed = server, _addresses(answer)
+            self._ever_listed = self._ever_listed | self._listed
+            self._listed_at = began
+            return answer
+        lasting = (failure for failure in failures.values() if not isinstance(failure, Unreachable))
+        raise next(lasting, failures[self._cluster.servers[0]])
 
     def _look_again(self) -> None:
         try:

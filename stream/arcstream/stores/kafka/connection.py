@@ -3,20 +3,28 @@
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 
-from kafka import KafkaAdminClient, KafkaConsumer, errors
+from kafka import KafkaAdminClient, KafkaConsumer, TopicPartition, errors
 
 from arcstream.core.patience import give_up_at, seconds_left, until
 from arcstream.errors import StoreError
 from arcstream.errors import Unreachable as Unreachable
 from arcstream.stores.kafka.brokers import brokers_of
-from arcstream.stores.kafka.seam_kafka_python import Writes, keep_to_deadlines, login_options, network, unpack_quickly
-from arcstream.stores.kafka.settings import Cluster
+from arcstream.stores.kafka.seam_kafka_python import (
+    Writes,
+    keep_to_deadlines,
+    login_options,
+    network,
+    remember_leaders,
+    unpack_quickly,
+)
+from arcstream.stores.kafka.settings import Cluster, Topic
 
 T = TypeVar("T")
 
 _IDLE_CONSUMERS = 8
+_OVERTIME_S = 2.0
 _MISSING_FOR_S = 5.0
 """A topic that is unknown for this long has been deleted. For a moment, a broker may not know one that is new."""
 
@@ -81,6 +89,7 @@ class Stall:
         self.deadline = deadline or give_up_at(cluster.request_timeout_ms / 1000)
         self._cluster, self._action, self._topic = cluster, action, topic
         self._look_at = time.monotonic() + _MISSING_FOR_S
+        self._overtime = False
 
     def bear(self, error: BaseException | None = None) -> None:
         """Raises, with the cause, once the time is up or the topic has been deleted. `error` is the client's last."""
@@ -88,7 +97,11 @@ class Stall:
             brokers_of(self._cluster).require_topic(self._topic)
             self._look_at = time.monotonic() + _MISSING_FOR_S
         if time.monotonic() > self.deadline:
-            raise unreachable(self._cluster, self._action, error) from error
+            failure = unreachable(self._cluster, self._action, error)
+            if failure.ailment or self._overtime:
+                raise failure from error
+            # The cluster is well, so it may be this process that was paused, or the cluster has just recovered.
+            self._overtime, self.deadline = True, time.monotonic() + _OVERTIME_S
 
 
 def persist(
@@ -119,6 +132,7 @@ class Connection:
         self._closed = False
         self.admin = self.ask("connect", lambda: KafkaAdminClient(**client_options(cluster)))
         keep_to_deadlines(self.admin, cluster.request_timeout_ms / 1000)
+        remember_leaders(self.admin)
 
     def ask(
         self, action: str, request: Callable[[], T], patience_s: float | None = None, topic: str | None = None
@@ -158,6 +172,8 @@ class Connection:
                 "connect", lambda: KafkaConsumer(**consumer_options(self.cluster), fetch_max_wait_ms=fetch_wait_ms)
             )
             unpack_quickly(consumer)
+            # It then knows every topic. Or each move from one to another would wait a tenth of a second for metadata.
+            consumer.assign([TopicPartition(self.cluster.topic(topic), 0) for topic in get_args(Topic)])
         sound = True
         try:
             yield consumer

@@ -53,9 +53,9 @@ class Reader:
 
     def settled_end(self) -> int:
         """The end, once the transactions now open are decided."""
-        written = self.written_end()
+        written, pause_s = self.written_end(), 0.01
         while self.end() < written:
-            time.sleep(0.02)
+            time.sleep(pause_s := min(2 * pause_s, 0.2))
         return written
 
     def lost(self, offset: int) -> StoreError:

@@ -4,9 +4,10 @@ tests/stores/kafka/test_seams.py fails when an upgrade moves any of it.
 """
 
 import logging
+import math
 import threading
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import closing
 from typing import Any
 
@@ -32,6 +33,7 @@ HasDropped = Callable[[str, int, float], bool]
 
 _WATCH_INTERVAL_S = 0.5
 _BOOTSTRAP_TRY_MS = 5000
+_LEADERS_KEPT_S = 0.5
 _REFUSED_BEFORE_APPENDING = (
     errors.NotEnoughReplicasError,
     errors.MessageSizeTooLargeError,
@@ -64,7 +66,10 @@ class _TokenProvider(AbstractTokenProvider):  # type: ignore[misc]
 def _is_no_login(record: logging.LogRecord) -> bool:
     return not any(
         isinstance(argument, SaslAuthenticateRequest)
-        or (isinstance(argument, bytes) and int.from_bytes(argument[4:6]) == SaslAuthenticateRequest.API_KEY)
+        or (
+            isinstance(argument, bytes | bytearray | memoryview)
+            and int.from_bytes(argument[4:6]) == SaslAuthenticateRequest.API_KEY
+        )
         for argument in record.args or ()
     )
 
@@ -74,7 +79,7 @@ for _name in "kafka.net.connection", "kafka.protocol.parser":
     logging.getLogger(_name).addFilter(_is_no_login)
 
 
-def metadata_from(cluster: Cluster, server: str, topics: Sequence[str], timeout_ms: float) -> Any:
+def metadata_from(cluster: Cluster, server: str, topics: Collection[str], timeout_ms: float) -> Any:
     """Asks this one server, once. The clients would retry a wrong password until their timeout, and not say why."""
 
     async def ask() -> Any:
@@ -90,13 +95,17 @@ def metadata_from(cluster: Cluster, server: str, topics: Sequence[str], timeout_
                 raise errors.SaslAuthenticationFailedError from error
             raise
         # A listener that wants a login says nothing of it until the first real request.
-        named = [MetadataRequest.MetadataRequestTopic(name=topic) for topic in topics]
-        return await connection.send_request(MetadataRequest(topics=named, allow_auto_topic_creation=False), timeout_ms)
+        return await connection.send_request(_metadata_request(topics), timeout_ms)
 
     with closing(NetworkSelector()) as selector:
         options = login_options(cluster) | {"bootstrap_servers": [server], "receive_message_max_bytes": 2**26}
         with closing(KafkaConnectionManager(selector, **options)) as manager:
             return selector.run(ask)
+
+
+def _metadata_request(topics: Collection[str]) -> Any:
+    named = [MetadataRequest.MetadataRequestTopic(name=topic) for topic in topics]
+    return MetadataRequest(topics=named, allow_auto_topic_creation=False)
 
 
 class Writes:
@@ -210,6 +219,26 @@ def keep_to_deadlines(admin: Any, most_s: float) -> None:
             raise
 
     manager.run = run_in_time
+
+
+def remember_leaders(admin: Any) -> None:
+    """The admin client asks who leads a partition before each look-up of an offset, which doubles its cost."""
+    known: dict[str, tuple[float, dict[int, int]]] = {}
+
+    async def by_leader(places: Collection[Any]) -> dict[int, set[Any]]:
+        now = time.monotonic()
+        if stale := {topic for topic, _ in places if topic not in known or now - known[topic][0] > _LEADERS_KEPT_S}:
+            for topic in (await admin._manager.send(_metadata_request(stale))).topics:
+                known[topic.name] = now, {found.partition_index: found.leader_id for found in topic.partitions}
+        leaders: dict[int, set[Any]] = {}
+        for place in places:
+            if place.partition not in known[place.topic][1]:
+                known[place.topic] = -math.inf, {}
+                raise errors.UnknownTopicOrPartitionError(place)
+            leaders.setdefault(known[place.topic][1][place.partition], set()).add(place)
+        return leaders
+
+    admin._async_get_leader_for_partitions = by_leader
 
 
 def discard(producer: Any) -> None:

@@ -65,6 +65,8 @@ _FIXED: dict[str, tuple[tuple[str, ...], str]] = {
 
 @dataclass(frozen=True)
 class Cluster:
+    """A store's brokers, the prefix of its topics, and the clients' settings. `parse` makes one."""
+
     servers: tuple[str, ...]
     prefix: str = "arcstream"
     security: Security = field(default_factory=Security)
@@ -104,6 +106,7 @@ class Cluster:
 
     @property
     def url(self) -> str:
+        """The store's address, as `--store` takes it."""
         return f"kafka://{','.join(self.servers)}/{self.prefix}"
 
     @property
@@ -112,12 +115,15 @@ class Cluster:
         return min(1000, self.session_timeout_ms // 8)
 
     def topic(self, name: Topic) -> str:
+        """The topic's full name."""
         return f"{self.prefix}.{name}"
 
     def group(self, role: Literal["workers", "auditors"]) -> str:
+        """The consumer group in which these services share the partitions."""
         return f"{self.prefix}.{role}"
 
     def transactional_id(self, partition: int) -> str:
+        """The id under which each owner of this partition fences the last."""
         return f"{self.prefix}.worker-{partition}"
 
     def client_options(self) -> dict[str, object]:
