@@ -17,7 +17,7 @@ unexport PYTHONDONTWRITEBYTECODE
 
 demo: .venv/has-base
 	@rm -rf $(DEMO) && mkdir -p $(DEMO)
-	$(PLAIN)/arcstream run examples/mito-reads.paf --min-overlap 300 --order name --store $(DEMO)/log.db
+	$(PLAIN)/arcstream run examples/mito-reads.paf --min-overlap 300 --repair --store $(DEMO)/log.db
 	@echo
 	$(PLAIN)/arcstream audit --store $(DEMO)/log.db
 	@echo
@@ -34,7 +34,7 @@ test-compiled: .venv/has-test .venv-compiled/has-test
 	ARCSTREAM_TEST_PLAIN=$(CURDIR)/$(PLAIN)/arcstream $(COMPILED)/pytest -n auto -m "not kafka and not exhaustive and not chaos" $(ARGS)
 
 branches: .venv/has-test
-	$(PLAIN)/coverage run -m pytest -q tests/engine/test_branches.py tests/engine/test_graph.py tests/engine/test_state.py
+	$(PLAIN)/coverage run -m pytest -q $(patsubst %,tests/engine/test_%.py,branches graph state callers trials)
 	$(PLAIN)/coverage report
 
 lint: .venv/has-lint .venv/has-test
@@ -44,9 +44,10 @@ lint: .venv/has-lint .venv/has-test
 	$(PLAIN)/lint-imports
 
 # Steps are counted in lines of Python, so those tests need the plain build.
+COUNTED = tests/checker/test_steps.py tests/repair/test_steps.py
 exhaustive: .venv/has-test .venv-compiled/has-test
-	$(PLAIN)/pytest -q -s -m exhaustive tests/checker/test_steps.py
-	$(COMPILED)/pytest -m exhaustive --ignore tests/checker/test_steps.py $(ARGS)
+	$(PLAIN)/pytest -q -s -m exhaustive $(COUNTED)
+	$(COMPILED)/pytest -m exhaustive $(addprefix --ignore=,$(COUNTED)) $(ARGS)
 
 chaos: .venv-compiled/has-test
 	$(COMPILED)/pytest -q -m chaos

@@ -1,23 +1,29 @@
-"""Kills and pauses workers and kills the broker under load, then checks that none of it shows in the log.
+"""Kills, pauses and restarts workers and brokers under load and `trim`, then checks that a live reader saw none of it.
 
-Run it with `make chaos`. It starts a broker of its own on loopback. The seed fixes the updates and the order of faults.
+Run it with `make chaos`. It starts brokers of its own on loopback. The seed fixes the updates and the order of faults.
 """
 
 import argparse
 import contextlib
 import dataclasses
+import math
 import random
+import re
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
 
-from kafka import KafkaConsumer, TopicPartition
-
-from arcstream.stores.kafka.connection import Unreachable, consumer_options
+from arcstream.core.patience import until
+from arcstream.errors import Unreachable, WriteInterrupted
 from arcstream.workloads import generate
-from tests.kafka.broker import LocalBroker, wait_until
-from tests.kafka.logs import assert_as_without_faults, entries, is_audited, opened, settle
+from arcstream_schemas.records import Record
+from tests.kafka.broker import LocalBroker, LocalCluster, wait_until
+from tests.kafka.logs import assert_as_by_one_processor, entries, is_audited, opened, settle
 from tests.kafka.services import SESSION_TIMEOUT_S, Service, arcstream
+
+_READERS_LEAD_S = 5
+"""How much `trim` is told to keep beyond what the live reader has yet to see."""
 
 
 @dataclasses.dataclass(frozen=True)
@@ -26,35 +32,77 @@ class Plan:
     graphs: int = 100
     partitions: int = 6
     workers: int = 3
+    brokers: int = 3
+    """Three, or one."""
     kills: int = 30
     pauses: int = 5
     broker_kills: int = 3
+    broker_hangs: int = 3
+    broker_restarts: int = 3
     joins_and_leaves: int = 4
     seed: int = 1
+
+
+def load(plan):
+    """Graphs that refuse and graphs that repair, in turns. One source numbers its updates, and sends some twice."""
+    rng, repairing, length = random.Random(plan.seed), plan.graphs // 3, -(-plan.updates // plan.graphs)
+    gates = list(generate("mixed", 150, seed=plan.seed, graphs=plan.graphs - repairing, updates=length))
+    mended = list(generate("mixed", 150, seed=plan.seed, graphs=repairing, updates=length, repair=True, graph="mended"))
+    turns = [iter(gates)] * len(gates) + [iter(mended)] * len(mended)
+    rng.shuffle(turns)
+    updates = []
+    for number, update in enumerate(map(next, turns)):
+        updates.append(update | {"source": "chaos", "sequence": number} if number % 4 == 0 else update)
+        if rng.random() < 0.02 and "source" in (earlier := rng.choice(updates[-100:])):
+            updates.append(earlier)
+    return entries(updates)
+
+
+class Watcher:
+    """Reads one kind of event all along, as a consumer downstream would."""
+
+    def __init__(self, store, events):
+        self.store, self.events = store, events
+        self.seen = [{} for _ in range(store.partitions)]
+        """For each partition, the events by their positions."""
+        self.caught_up_at = time.monotonic()
+
+    def run(self, over):
+        while not over.wait(0.1):
+            with contextlib.suppress(Unreachable):
+                self.catch_up()
+
+    def catch_up(self):
+        began = time.monotonic()
+        for partition, seen in enumerate(self.seen):
+            seen.update(self.store.scan(self.events, partition, next(reversed(seen), -1) + 1))
+        self.caught_up_at = began
 
 
 class Chaos:
     def __init__(self, plan, broker, store, stack):
         self.plan, self.broker, self.store, self.stack = plan, broker, store, stack
         self.random = random.Random(plan.seed)
-        per_graph = -(-plan.updates // plan.graphs)
-        self.entries = entries(generate("mixed", 150, seed=plan.seed, graphs=plan.graphs, updates=per_graph))
+        self.entries = load(plan)
         self.allowed = 0
         self.over = threading.Event()
+        self.verdicts, self.snapshots = self.watchers = Watcher(store, "verdicts"), Watcher(store, "snapshots")
         self.workers = []
         self.everyone = []
 
     def run(self):
         plan = self.plan
-        faults = [self.kill] * plan.kills + [self.pause] * plan.pauses + [self.kill_broker] * plan.broker_kills
-        faults += [self.join_and_leave] * plan.joins_and_leaves
+        faults = [self.kill] * plan.kills + [self.pause] * plan.pauses + [self.join_and_leave] * plan.joins_and_leaves
+        faults += [self.kill_broker] * plan.broker_kills + [self.hang_broker] * plan.broker_hangs
+        faults += [self.restart_broker] * plan.broker_restarts
         self.random.shuffle(faults)
         for _ in range(plan.workers):
             self.start_worker()
         auditor = self.stack.enter_context(Service("audit", "--follow", "--store", self.store.cluster.url)).wait_ready()
         self.everyone.append(auditor)
-        with ThreadPoolExecutor() as threads:
-            sender, watcher = threads.submit(self.send), threads.submit(self.watch)
+        with ThreadPoolExecutor(4) as threads:
+            sender, trimmer = threads.submit(self.send), threads.submit(self.trim)
+            watching = [threads.submit(watcher.run, self.over) for watcher in self.watchers]
             try:
                 for number, fault in enumerate(faults, start=1):
                     if fault == self.kill and self.random.random() < 0.3:
@@ -64,34 +112,39 @@ class Chaos:
                     print(f"{number}/{len(faults)} {fault.__name__}", flush=True)
                     fault()
                 self.allowed = len(self.entries)
-                sender.result()
+                sent = sender.result()
                 settle(self.store, timeout_s=300)
                 wait_until(lambda: is_audited(self.store), "the live audit to reach the end")
                 for service in *self.workers, auditor:
                     assert service.wait_ready().stop() == 0
             finally:
                 self.over.set()
-        return self.check(watcher.result())
+        for watcher, job in zip(self.watchers, watching, strict=True):
+            job.result()
+            watcher.catch_up()
+        return self.check(sent, trimmer.result())
 
     def send(self):
-        """A steady trickle, as far as allowed, so that faults meet transactions in flight."""
-        sent = 0
-        while sent < len(self.entries) and not self.over.wait(0.01):
-            sent += len(self.store.append(self.entries[sent : min(sent + 60, self.allowed)]))
+        """A steady trickle, as far as allowed, so that faults meet transactions in flight. Returns the positions."""
+        positions = []
+        while len(positions) < len(self.entries) and not self.over.wait(0.01):
+            if batch := self.entries[len(positions) : min(len(positions) + 60, self.allowed)]:
+                try:
+                    with until(time.monotonic() + 120):
+                        positions += self.store.append(batch)
+                except WriteInterrupted as failure:
+                    assert failure.outcome == "not stored"  # `check` finds out if that was untrue.
+        return positions
 
-    def watch(self):
-        """Reads the verdicts all along, as a consumer downstream would."""
-        partitions = range(self.plan.partitions)
-        positions, seen = [0 for _ in partitions], [[] for _ in partitions]
-        while True:
-            last_round = self.over.wait(0.1)
-            with contextlib.suppress(Unreachable):
-                for partition in partitions:
-                    for position, verdict in self.store.scan("verdicts", partition, positions[partition]):
-                        positions[partition] = position + 1
-                        seen[partition].append(verdict)
-            if last_round:
-                return seen
+    def trim(self):
+        """Again and again. Returns how many runs deleted something. One may fail only for a broker that is away."""
+        deletions = 0
+        while not self.over.wait(2):
+            keep_s = time.monotonic() - min(watcher.caught_up_at for watcher in self.watchers) + _READERS_LEAD_S
+            done = arcstream("trim", "--store", self.store.cluster.url, "--keep", f"{math.ceil(keep_s)}s", status=None)
+            assert done.returncode == 0 or re.search("not answer|cannot reach|too few|in its time", done.stderr), done
+            deletions += "deleted" in done.stdout
+        return deletions
 
     def wait_for_work(self, allowed):
         for worker in self.workers:
@@ -128,51 +181,66 @@ class Chaos:
             time.sleep(self.random.uniform(0, 2))
         self.workers.append(sleeper)
 
+    @contextlib.contextmanager
+    def some_broker(self):
+        """Afterwards it runs again, and has caught up."""
+        if self.plan.brokers == 1:
+            yield self.broker
+            self.broker.start()
+        else:
+            yield self.random.choice(self.broker.nodes)
+            self.broker.heal()
+
     def kill_broker(self):
-        self.broker.kill()
-        time.sleep(self.random.uniform(0, 3))
-        self.broker.start()
+        with self.some_broker() as node:
+            node.kill()
+            time.sleep(self.random.uniform(0, 3))
+
+    def restart_broker(self):
+        with self.some_broker() as node:
+            node.stop()
+
+    def hang_broker(self):
+        with self.some_broker() as node, node.paused():
+            time.sleep(self.random.uniform(2, 15))
 
     def join_and_leave(self):
         self.start_worker().wait_ready()
         assert self.take_worker().stop() == 0
 
-    def check(self, seen):
-        store, partitions = self.store, range(self.plan.partitions)
-        logged = [(record.key, record.value) for p in partitions for record in store.updates(p)]
-        sent = [(entry.key, entry.value) for entry in self.entries]
-        assert sorted(logged, key=lambda pair: pair[0]) == sorted(sent, key=lambda pair: pair[0])
-        assert_as_without_faults(store)
-        assert seen == [list(store.verdicts(p)) for p in partitions], "the live reader saw other verdicts"
+    def check(self, positions, deletions):
+        """The log is largely gone by now, so what was sent is held against what was seen."""
+        store, sent = self.store, [[] for _ in range(self.plan.partitions)]
+        for (partition, offset), entry in zip(positions, self.entries, strict=True):
+            sent[partition].append(Record(offset, entry.key, entry.value))
+        for partition, updates in enumerate(sent):
+            assert [update.offset for update in updates] == list(range(len(updates))), "an update was stored twice"
+            seen = ([*watcher.seen[partition].values()] for watcher in self.watchers)
+            assert_as_by_one_processor(store, partition, updates, *seen)
         audit = arcstream("audit", "--store", store.cluster.url)
         logs = "".join(service.log for service in self.everyone)
         assert "Traceback" not in logs, logs
+        # A commit's marker takes one offset. A wider gap is an aborted transaction's.
+        gaps = (later - earlier for seen in self.verdicts.seen for earlier, later in pairwise(seen))
         return {
-            "updates": len(sent),
-            "verdicts, as in a fault-free replay and as seen live": sum(map(len, seen)),
-            "snapshots, as in a fault-free replay": sum(1 for p in partitions for _ in store.snapshots(p)),
-            "verdicts written and then aborted": self.count_written() - len(sent),
+            "updates": len(positions),
+            "verdicts seen live, as in a fault-free replay": sum(map(len, self.verdicts.seen)),
+            "snapshots seen live, as in a fault-free replay": sum(map(len, self.snapshots.seen)),
+            "times that transactions were aborted": sum(gap > 2 for gap in gaps),
             "recoveries": logs.count(": recovered "),
             "owners fenced": logs.count("took it over"),
+            "runs of trim that deleted": deletions,
+            "updates trimmed": sum(store.reader("updates", p).beginning() for p in range(self.plan.partitions)),
             "audit": audit.stdout.strip(),
         }
-
-    def count_written(self):
-        options = consumer_options(self.store.cluster) | {"isolation_level": "read_uncommitted"}
-        places = [TopicPartition(self.store.cluster.topic("verdicts"), p) for p in range(self.plan.partitions)]
-        with KafkaConsumer(**options) as consumer:
-            consumer.assign(places)
-            consumer.seek_to_beginning()
-            ends, count = consumer.end_offsets(places), 0
-            while any(consumer.position(place) < end for place, end in ends.items()):
-                count += sum(map(len, consumer.poll(100, max_records=5000).values()))
-            return count
 
 
 def run_chaos(plan):
     with contextlib.ExitStack() as stack:
-        broker = stack.enter_context(LocalBroker())
-        store = stack.enter_context(opened(broker.new_store(), plan.partitions))
+        broker = stack.enter_context(LocalBroker() if plan.brokers == 1 else LocalCluster())
+        url = broker.new_store()
+        arcstream("init", "--store", url, "--partitions", plan.partitions, "--upgrade")
+        store = stack.enter_context(opened(url))
         return Chaos(plan, broker, store, stack).run()
 
 

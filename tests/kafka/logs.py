@@ -11,7 +11,7 @@ from arcstream.stores.kafka.settings import Cluster
 from arcstream.stores.kafka.store import KafkaStore
 from arcstream_schemas.codec import Encoding, decode_verdict, encode, offset_of
 from arcstream_schemas.events import Verdict
-from arcstream_schemas.records import Entry
+from arcstream_schemas.records import Entry, Record
 from tests.kafka.broker import wait_until
 
 
@@ -47,11 +47,24 @@ def all_verdicts(store: KafkaStore) -> list[Verdict]:
 def assert_as_without_faults(store: KafkaStore, encoding: Encoding = "msgpack") -> None:
     """Compares the committed verdicts and snapshots, byte for byte, with those of one uninterrupted processor."""
     for partition in range(store.partitions):
-        processor = Processor(partition, store.partitions, encoding=encoding)
-        expected = processor.process(list(store.updates(partition)), budget_bytes=2**40)
-        _assert_same(list(store.verdicts(partition)), expected.verdicts, f"verdicts of partition {partition}")
-        snapshots = [record.value or b"" for record in expected.snapshots]
-        _assert_same(list(store.snapshots(partition)), snapshots, f"snapshots of partition {partition}")
+        found = (list(read(partition)) for read in (store.updates, store.verdicts, store.snapshots))
+        assert_as_by_one_processor(store, partition, *found, encoding=encoding)
+
+
+def assert_as_by_one_processor(
+    store: KafkaStore,
+    partition: int,
+    updates: list[Record],
+    verdicts: list[bytes],
+    snapshots: list[bytes],
+    encoding: Encoding = "msgpack",
+) -> None:
+    processor = Processor(partition, store.partitions, encoding=encoding, partitioner=store.partitioner)
+    expected = processor.process(updates, budget_bytes=2**40)
+    _assert_same(verdicts, expected.verdicts, f"verdicts of partition {partition}")
+    _assert_same(
+        snapshots, [record.value or b"" for record in expected.snapshots], f"snapshots of partition {partition}"
+    )
 
 
 def _assert_same(found: list[bytes], expected: list[bytes], what: str) -> None:

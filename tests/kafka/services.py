@@ -20,14 +20,20 @@ SESSION_TIMEOUT_S = 4
 
 
 def arcstream(
-    *arguments: object, typed: str | None = None, env: dict[str, str] | None = None, status: int = 0
+    *arguments: object,
+    typed: str | None = None,
+    env: dict[str, str] | None = None,
+    status: int | None = 0,
+    timeout_s: float = 600,
 ) -> subprocess.CompletedProcess[str]:
-    """Runs a command to its end, and checks its exit status."""
+    """Runs a command to its end, and checks its exit status unless that is None."""
     command = [*ARCSTREAM, *map(str, arguments)]
     done = subprocess.run(
-        command, input=typed, env=os.environ | (env or {}), capture_output=True, text=True, timeout=600
+        command, input=typed, env=os.environ | (env or {}), capture_output=True, text=True, timeout=timeout_s
     )
-    assert done.returncode == status, f"arcstream {arguments[0]} exited {done.returncode}:\n{done.stderr}{done.stdout}"
+    assert status in (None, done.returncode), (
+        f"arcstream {arguments[0]} exited {done.returncode}:\n{done.stderr}{done.stdout}"
+    )
     return done
 
 
