@@ -91,7 +91,7 @@ class LocalBroker(Broker):
         try:
             self._file.write_text("".join(f"{name}={value}\n" for name, value in self.properties.items()))
             storage = "--cluster-id", compose.KAFKA_ENVIRONMENT["CLUSTER_ID"], "--config", self._file
-            kafka_tool("kafka.tools.StorageTool", "format", *storage, version=self.version)
+            kafka_tool("kafka.tools.StorageTool", "format", *storage, version=self.version, classes=self.folder)
             self.start()
         except BaseException:
             self.__exit__()
@@ -297,9 +297,9 @@ def java(main_class: str, *arguments: object, version: str = NEWEST, classes: Pa
     return ["java", *options, "-cp", class_path, main_class, *map(str, arguments)]
 
 
-def kafka_tool(main_class: str, *arguments: object, typed: str = "", version: str = NEWEST) -> str:
+def kafka_tool(main_class: str, *arguments: object, typed: str = "", **which: Any) -> str:
     """Runs one of Kafka's own command-line tools, and returns what it printed."""
-    command = java(main_class, *arguments, version=version)
+    command = java(main_class, *arguments, **which)
     done = subprocess.run(command, input=typed, capture_output=True, text=True, timeout=120)
     if done.returncode:
         raise RuntimeError(f"{main_class} failed:\n{done.stdout}{done.stderr}")
@@ -328,10 +328,12 @@ def free_port() -> int:
 
 
 def wait_until(condition: Callable[[], T], what: str, timeout_s: float = 90) -> T:
-    """Returns the first true value of `condition()`."""
+    """Returns the first true value of `condition()`. A costly one is asked less often, to leave the cores to others."""
     deadline = time.monotonic() + timeout_s
-    while not (value := condition()):
+    while True:
+        cpu_s = time.process_time()
+        if value := condition():
+            return value
         if time.monotonic() > deadline:
             raise TimeoutError(f"waited {timeout_s} s for {what}")
-        time.sleep(0.1)
-    return value
+        time.sleep(min(1.0, max(0.1, 8 * (time.process_time() - cpu_s))))

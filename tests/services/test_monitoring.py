@@ -6,7 +6,7 @@ import pytest
 
 from arcstream.cli.service import add_service_options
 from arcstream.errors import InputError
-from arcstream.services.monitoring import STALLED_AFTER_S, Monitor, serving
+from arcstream.services.monitoring import STALLED_AFTER_S, STUCK_AFTER_S, Monitor, serving
 from tests.kafka.broker import free_port
 
 
@@ -33,6 +33,15 @@ def test_readiness_gives_the_reason_while_it_is_false():
     monitor.not_ready = None
     assert monitor.answer("/ready")[::2] == (200, b"ok\n")
     assert monitor.answer("/")[0] == 404
+
+
+def test_a_service_that_is_held_up_in_a_read_is_alive_but_not_ready():
+    now = [0.0]
+    monitor = Monitor(lambda: now[0])
+    monitor.not_ready, now[0] = None, STUCK_AFTER_S + 1
+    assert (monitor.answer("/ready")[::2], monitor.answer("/live")[0]) == ((503, b"no progress for 11 s\n"), 200)
+    monitor.beat()
+    assert monitor.answer("/ready")[0] == 200
 
 
 def test_liveness_fails_when_the_main_loop_stops_turning():

@@ -73,6 +73,24 @@ def test_kcat_names_java_names_and_the_environment_mean_the_same(parse):
         assert security.tls.verify_mode == ssl.CERT_REQUIRED
 
 
+def test_the_variables_that_kubernetes_sets_for_a_service_are_no_settings(parse):
+    endings = ["PORT", "SERVICE_HOST", "SERVICE_PORT", "SERVICE_PORT_TCP_CLIENTS", "PORT_9092_TCP"]
+    endings += [f"PORT_9092_TCP_{part}" for part in ("ADDR", "PORT", "PROTO")]
+    links = {f"ARCSTREAM_KAFKA_{service}{end}": "x" for service in ("", "BOOTSTRAP_") for end in endings}
+    assert parse(**links) == parse()
+    with pytest.raises(InputError, match=r"Did you mean client\.id"):
+        parse(**links, ARCSTREAM_KAFKA_CLIENT_IDS="x")
+
+
+def test_what_a_managed_services_file_says_to_other_programs_is_passed_over(parse):
+    stock = (
+        "client.dns.lookup=use_all_dns_ips\nschema.registry.url=https://registry\nbasic.auth.user.info=a:b\n"
+        "value.serializer=Theirs\nconnections.max.idle.ms=180000\nmetadata.max.age.ms=180000\nssl.protocol=TLSv1.2\n"
+    )
+    assert parse(stock) == parse()
+    assert parse(SASL + "ssl.enabled.protocols=TLSv1.3").security.tls.minimum_version == ssl.TLSVersion.TLSv1_3
+
+
 def test_the_environment_can_name_the_file(tmp_path):
     (tmp_path / "p").write_text("client.id=ours")
     assert Cluster.parse("kafka://a", None, {"ARCSTREAM_KAFKA_CONFIG": str(tmp_path / "p")}).client_id == "ours"
@@ -104,6 +122,9 @@ def test_the_environment_can_name_the_file(tmp_path):
             "cannot load the client certificate",
         ),
         (f"\n{SECRET}", "line 2: expected name=value"),
+        (SASL + "sasl.mechanism=AWS_MSK_IAM", "set sasl.mechanism=OAUTHBEARER and a token provider"),
+        (SASL + "sasl.oauthbearer.scope=kafka", "has no effect with sasl.mechanism=PLAIN"),
+        ("transaction.timeout.ms=900001", "from 1000 to 900000"),
         ("session.timeout.ms=soon", "session.timeout.ms must be a whole number"),
         ("bootstrap.servers=elsewhere:9093", "other brokers than the store's URL"),
     ],

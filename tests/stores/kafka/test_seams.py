@@ -1,0 +1,114 @@
+"""What the seams take from kafka-python and aiokafka beyond their documented calls is still there, and still needed."""
+
+import asyncio
+import inspect
+import socket
+import threading
+
+import aiokafka
+import pytest
+from aiokafka.consumer.fetcher import READ_COMMITTED, PartitionRecords
+from aiokafka.record.default_records import DefaultRecordBatchBuilder
+from kafka import KafkaAdminClient, KafkaConsumer, TopicPartition, errors
+from kafka.consumer.fetcher import Fetcher
+from kafka.protocol.consumer import IsolationLevel
+from kafka.record import MemoryRecords
+
+from arcstream.errors import StoreError
+from arcstream.stores.kafka import seam_aiokafka, seam_kafka_python
+from arcstream.stores.kafka.settings import Cluster
+from tests.kafka.logs import opened
+
+PLACE = TopicPartition("t", 0)
+
+
+def batch(base_offset, *deltas):
+    builder = DefaultRecordBatchBuilder(2, 0, False, -1, -1, -1, 1000)
+    for delta in deltas:
+        builder.append(delta, 0, b"k", b"v", [])
+    return base_offset.to_bytes(8) + bytes(builder.build())[8:]
+
+
+def by_kafka_python(data, start):
+    part = seam_kafka_python._CommittedRecords(
+        start, PLACE, MemoryRecords(data), isolation_level=IsolationLevel.READ_COMMITTED
+    )
+    return part.take(100) + (part.take(100) if part else [])  # An error waits for the records before it to be taken.
+
+
+def by_aiokafka(data, start):
+    batches = seam_aiokafka._Batches(data)
+    return list(seam_aiokafka._PlainRecords(PLACE, batches, [], start, None, None, True, READ_COMMITTED))
+
+
+@pytest.mark.parametrize("unpack", [by_kafka_python, by_aiokafka])
+def test_a_fetch_is_unpacked_from_its_offset_and_the_holes_of_compaction_stop_it(unpack):
+    assert [(r.offset, r.key, r.value) for r in unpack(batch(4, 0, 1) + batch(6, 0), 5)] == [
+        (5, b"k", b"v"),
+        (6, b"k", b"v"),
+    ]
+    for data in batch(6, 0), batch(5, 0) + batch(7, 0), batch(5, 0, 2):
+        with pytest.raises(StoreError, match="t, partition 0: compaction has removed records"):
+            unpack(data, 5)
+
+
+@pytest.mark.parametrize(
+    ("user", "use"),
+    [
+        (aiokafka.conn.create_conn, "AIOKafkaConnection("),
+        (aiokafka.client.AIOKafkaClient._metadata_update, "MetadataRequest("),
+        (aiokafka.producer.sender.AddPartitionsToTxnHandler, "BACKOFF_OVERRIDE"),
+        (aiokafka.consumer.fetcher.Fetcher._proc_fetch_request, "MemoryRecords("),
+        (aiokafka.consumer.fetcher.Fetcher._proc_fetch_request, "PartitionRecords("),
+        (PartitionRecords._unpack_records, "self._consumer_record("),
+        (Fetcher._parse_fetched_data, "self.PartitionRecords("),
+        (KafkaAdminClient._send_request_to_controller, "self._controller_id is None"),
+        (KafkaAdminClient.list_partition_offsets, "self._manager.run("),
+        (KafkaAdminClient._async_list_partition_offsets, "await self._async_get_leader_for_partitions("),
+    ],
+)
+def test_what_is_replaced_by_name_is_still_looked_up_by_that_name(user, use):
+    assert use in inspect.getsource(user)
+
+
+@pytest.fixture
+def hung_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        yield listener.getsockname()[1]
+
+
+def test_kafka_python_hangs_up_on_a_dropped_broker_and_a_failed_client_leaves_no_thread(hung_port):
+    asked, threads = set(), set(threading.enumerate())
+    network = seam_kafka_python.network(lambda *question: asked.add(question) or True)
+    with pytest.raises(errors.KafkaTimeoutError):
+        KafkaConsumer(bootstrap_servers=f"127.0.0.1:{hung_port}", kafka_client=network, bootstrap_timeout_ms=2500)
+    assert len(asked) > 1, "each new connection is silent since another moment"
+    assert {question[:2] for question in asked} == {("127.0.0.1", hung_port)}
+    assert set(threading.enumerate()) <= threads
+
+
+def test_aiokafka_hangs_up_on_a_dropped_broker(hung_port):
+    link = seam_aiokafka.Link(Cluster(("127.0.0.1:1",)), list, lambda host, port, _: port == hung_port)
+
+    async def connect():
+        connection = seam_aiokafka._Connection(link, "127.0.0.1", hung_port, request_timeout_ms=10**9)
+        connecting = asyncio.create_task(connection.connect())
+        await asyncio.wait([connecting], timeout=60)
+        return type(connecting.exception()), connection.connected()
+
+    assert asyncio.run(connect()) == (TimeoutError, False)
+
+
+@pytest.mark.kafka
+def test_a_discarded_aiokafka_producer_stops_with_its_transaction_open(kafka_url):
+    async def abandon(cluster):
+        producer = aiokafka.AIOKafkaProducer(**cluster.client_options(), transactional_id=cluster.transactional_id(0))
+        await producer.start()
+        await producer.begin_transaction()
+        await producer.send_and_wait(cluster.topic("verdicts"), b"undecided", partition=0)
+        await seam_aiokafka.discard(producer)
+        return asyncio.all_tasks() - {asyncio.current_task()}
+
+    with opened(kafka_url, partitions=1) as store:
+        assert not asyncio.run(abandon(store.cluster))
+        assert (store.reader("verdicts", 0).end(), store.reader("verdicts", 0).written_end()) == (0, 1)
