@@ -2,6 +2,7 @@
 
     DynamicGraph, RepairingGraph                       one graph in memory
     read_graph, read_updates, diagnose, save_page      files, as the command line reads and explains them
+    screen_reads                                       chimeras among sequencing reads
     Client, AsyncClient                                a log of updates and verdicts, in a file or on Kafka
 
 Each name is imported at its first use, so that a command loads only what it needs, and the auditor never the engine.
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
         WriteFailed,
     )
     from arcstream.library import diagnose, read_graph, read_graphs, read_updates, save_page
+    from arcstream.reads import Screening, screen_reads
     from arcstream.repair import Outcome, QuarantineFull, Remedy, RepairingGraph
     from arcstream.replay import Replay
     from arcstream_checker import Monitor, Refuted
@@ -63,6 +65,7 @@ _HOMES = {
         "WriteFailed",
     ],
     "arcstream.library": ["diagnose", "read_graph", "read_graphs", "read_updates", "save_page"],
+    "arcstream.reads": ["Screening", "screen_reads"],
     "arcstream.repair": ["Outcome", "QuarantineFull", "Remedy", "RepairingGraph"],
     "arcstream.replay": ["Replay"],
     "arcstream_checker": ["Monitor", "Refuted"],
@@ -101,6 +104,7 @@ __all__ = [
     "RepairingGraph",
     "Replay",
     "Result",
+    "Screening",
     "SelfLoop",
     "StoreError",
     "Trimmed",
@@ -118,6 +122,7 @@ __all__ = [
     "read_graphs",
     "read_updates",
     "save_page",
+    "screen_reads",
 ]
 
 if not TYPE_CHECKING:

@@ -204,6 +204,20 @@ def test_one_client_serves_one_loop_after_another_without_async_with(path):
     asyncio.run(client.close())
 
 
+def test_a_process_that_can_start_no_thread_fails_the_call_and_no_later_one(path, monkeypatch):
+    def refuse(thread):
+        raise RuntimeError("can't start new thread")
+
+    async def scenario(client):
+        with monkeypatch.context() as patch, pytest.raises(StoreError, match=r"new thread\. Nothing was stored"):
+            patch.setattr(threading.Thread, "start", refuse)
+            await client.submit(step("lost", 0))
+        await client.submit(step("g", 0))
+
+    on_client(path, scenario)
+    assert audited_ids(path) == ["g/0"]
+
+
 def test_a_store_that_cannot_be_opened_fails_the_block_or_the_first_call(tmp_path):
     with pytest.raises(StoreError, match="a folder"):
         on_client(tmp_path, None)

@@ -203,7 +203,7 @@ def test_the_command_that_a_diverged_store_names_rescues_its_updates(tmp_path, d
 
 
 @pytest.mark.kafka
-@pytest.mark.exhaustive
+@pytest.mark.chaos
 def test_a_submit_waits_out_its_timeout_through_the_outage_of_a_real_broker(kafka_jars):
     with LocalBroker() as broker, ThreadPoolExecutor() as pool:
         url = broker.new_store()

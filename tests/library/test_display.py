@@ -3,7 +3,7 @@
 import networkx
 import pytest
 
-from arcstream import Client, DynamicGraph, InputError, RepairingGraph, diagnose, read_graph, save_page
+from arcstream import Client, DynamicGraph, InputError, RepairingGraph, diagnose, read_graph, save_page, screen_reads
 from arcstream.cli.main import main
 from arcstream_schemas.events import Create, Witness
 from tests.logs import CLAW, SQUARE, decided, written
@@ -87,6 +87,13 @@ def test_a_networkx_graph_is_diagnosed_for_its_page(tmp_path):
     save_page(networkx.petersen_graph(), tmp_path / "page.html")
     page = (tmp_path / "page.html").read_text("utf-8")
     assert "Petersen Graph" in page and "not proper circular-arc" in page
+
+
+def test_a_screening_of_reads_has_its_page(tmp_path):
+    screening = screen_reads(READS)
+    save_page(screening, tmp_path / "page.html", title="My reads")
+    page = (tmp_path / "page.html").read_text("utf-8")
+    assert "My reads" in page and screening.chimeras[0].read in page
 
 
 def test_a_page_takes_the_place_of_no_data(tmp_path):

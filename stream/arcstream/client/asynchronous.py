@@ -83,7 +83,10 @@ class AsyncClient:
 
     async def wait(self, positions: Sequence[Position], *, timeout: float | None = TIMEOUT_SECONDS) -> list[Verdict]:
         """The verdicts of stored updates. After `timeout` seconds raises VerdictTimeout, which holds the positions."""
-        return await self._bridge().finish(wait_for(positions, timeout), -1)
+        call = wait_for(positions, timeout)
+        with call:
+            await self._bridge().enter(call, -1)
+        return call.result()
 
     async def follow(self, graph: str, *, start: int = 0, timeout: float | None = None) -> AsyncIterator[Verdict]:
         """A graph's verdicts from offset `start`, then each new one. It ends after `timeout` seconds without one."""
@@ -103,19 +106,25 @@ class AsyncClient:
         return await asyncio.to_thread(self._session.graph, name, at)
 
     async def _submit(self, call: Call, turn: int) -> Verdict:
-        return (await self._bridge().finish(call, turn))[0]
+        if not call.is_over:
+            with call:
+                await self._bridge().enter(call, turn)
+        return call.result()[0]
 
     async def _submit_batch(self, updates: Iterable[Submitted], timeout: float | None, turn: int) -> list[Verdict]:
-        call = Call(timeout)
-
-        async def encode() -> None:
-            entries = entries_of(updates)
-            while len(some := [*islice(entries, _ENCODED_AT_ONCE)]) == _ENCODED_AT_ONCE:
+        call, bridge = Call(timeout), self._bridge()
+        with call:
+            ended = bridge.enter(call, turn, is_ready=False)
+            try:
+                entries = entries_of(updates)
+                while len(some := [*islice(entries, _ENCODED_AT_ONCE)]) == _ENCODED_AT_ONCE:
+                    call.entries += some
+                    await asyncio.sleep(0)
                 call.entries += some
-                await asyncio.sleep(0)
-            call.entries += some
-
-        return await self._bridge().finish(call, turn, encode)
+            finally:
+                bridge.mark_ready(call)
+            await ended
+        return call.result()
 
     def _bridge(self) -> Bridge:
         loop, bridge = asyncio.get_running_loop(), self._last_bridge

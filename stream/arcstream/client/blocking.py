@@ -89,13 +89,8 @@ class Client:
         pending = threading.Lock()
         pending.acquire()
         call.wake = pending.release
-        try:
+        with call:
             self._session.start(call)
             while not pending.acquire(timeout=CHECK_SECONDS):
                 call.check(time.monotonic())
-        except BaseException as interruption:
-            call.abandon(interruption)
-            raise
-        finally:
-            self._session.calls.discard(call)
         return call.result()

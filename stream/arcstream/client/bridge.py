@@ -4,16 +4,15 @@ import asyncio
 import threading
 import time
 from collections import deque
-from collections.abc import AsyncGenerator, Awaitable, Callable, Generator
+from collections.abc import AsyncGenerator, Callable, Generator
 from contextlib import closing, suppress
 from functools import partial
-from heapq import heappop, heappush
+from operator import itemgetter
 from queue import Full, Queue
 from typing import TypeVar
 
 from arcstream.client.calls import CHECK_SECONDS, Call
 from arcstream.client.session import Session
-from arcstream_schemas.events import Verdict
 
 T = TypeVar("T")
 
@@ -51,56 +50,50 @@ class Bridge:
         self._session = session
         self._alarm = Alarm(loop)
         self._queued: list[tuple[int, Call]] = []
-        """A heap, by turn."""
         self._unready: set[Call] = set()
         self._will_start = self._will_check = False
 
-    async def finish(
-        self, call: Call, turn: int, prepare: Callable[[], Awaitable[None]] | None = None
-    ) -> list[Verdict]:
-        """Later turns wait while `prepare` fills in the call's entries."""
-        if call.is_over:
-            return call.result()
+    def enter(self, call: Call, turn: int, *, is_ready: bool = True) -> asyncio.Future[None]:
+        """Queues a call, and gives the future of its end. One that is not ready keeps later turns waiting."""
         ended = self.loop.create_future()
         call.wake = partial(self._alarm.ring, ended)
-        try:
-            if call.positions is None:
-                heappush(self._queued, (turn, call))
-            else:
-                self._session.start(call)
-            try:
-                if prepare is not None:
-                    self._unready.add(call)
-                    await prepare()
-            finally:
-                self._unready.discard(call)
-                if not self._will_start:
-                    self._will_start = True
-                    self.loop.call_soon(self._start_queued)
-            await ended
-        except BaseException as interruption:
-            call.abandon(interruption)
-            raise
-        finally:
-            self._session.calls.discard(call)
-        return call.result()
+        self._queued.append((turn, call))
+        if is_ready:
+            self._start_soon()
+        else:
+            self._unready.add(call)
+        return ended
+
+    def mark_ready(self, call: Call) -> None:
+        self._unready.discard(call)
+        self._start_soon()
 
     async def drain(self) -> None:
         """Returns once the calls of all tasks that exist now have been started."""
         await asyncio.sleep(0)
-        last = max(self._queued, default=(-1,))[0]
-        while self._queued and self._queued[0][0] <= last:
+        last = max([turn for turn, _ in self._queued], default=-1)
+        while any(turn <= last for turn, _ in self._queued):
             await asyncio.sleep(0)
+
+    def _start_soon(self) -> None:
+        if not self._will_start:
+            self._will_start = True
+            self.loop.call_soon(self._start_queued)
 
     def _start_queued(self) -> None:
         self._will_start = False
-        queued = self._queued
-        while queued and queued[0][1] not in self._unready:
-            _, call = heappop(queued)
+        self._queued.sort(key=itemgetter(0))
+        started = 0
+        for _, call in self._queued:
+            if call in self._unready:
+                break
+            started += 1
             if not call.is_over:
                 self._session.start(call)
+        del self._queued[:started]
         if not self._will_check:
-            self._check()
+            self._will_check = True
+            self.loop.call_later(CHECK_SECONDS, self._check)
 
     def _check(self) -> None:
         now, calls = time.monotonic(), self._session.calls.copy()

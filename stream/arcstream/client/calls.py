@@ -40,17 +40,23 @@ CHECK_SECONDS = 0.2
 _REPORT_SECONDS = 2.0
 """How long past its limit a call waits for the thread that serves it, which knows the cause of the delay."""
 
+_NOWHERE: set[Call] = set()
+
 
 class Call:
     """A submit, which has `entries`, or a wait, which starts with `positions`. It ends once, and then calls `wake`."""
 
-    __slots__ = ("_ends", "_found", "_takers", "deadline", "entries", "limit", "positions", "timeout", "wake")
+    __slots__ = (
+        "_ends", "_found", "_takers", "deadline", "entries", "limit", "positions", "timeout", "under_way", "wake",
+    )  # fmt: skip
 
     def __init__(self, timeout: float | None) -> None:
         self.timeout = math.inf if timeout is None else float(timeout)
         self.entries: list[Entry] = []
         self.positions: list[Position] | None = None
         self.wake: Callable[[], object] = _nobody
+        self.under_way = _NOWHERE
+        """The set that holds the call until it ends."""
         self.deadline = math.inf
         """When to stop waiting for verdicts that are not in the log."""
         self.limit = math.inf
@@ -88,6 +94,11 @@ class Call:
         self.deadline = monotonic() + self.timeout
         self.renew()
 
+    def answer(self, positions: list[Position], verdicts: list[Verdict]) -> None:
+        """For a store that decides as it commits."""
+        self.positions = positions
+        self.end(verdicts)
+
     def deliver(self, place: int, verdict: Verdict) -> None:
         """Takes the verdict of `positions[place]`."""
         found = self._found
@@ -99,6 +110,7 @@ class Call:
 
     def end(self, end: list[Verdict] | BaseException) -> None:
         self._ends.append(end)
+        self.under_way.discard(self)
         if self._ends[0] is end:
             self.wake()
 
@@ -137,12 +149,16 @@ class Call:
         else:
             self.time_out("the store does not answer")
 
-    def abandon(self, interruption: BaseException) -> None:
-        """For a waiter that is cancelled or interrupted. Its traceback will say what has become of the updates."""
-        if self.entries:
-            interruption.add_note(f"The outcome of the updates that were submitted: {self.outcome()}.")
-        self.wake = _nobody
-        self.end([])
+    def __enter__(self) -> None:
+        """The waiter waits within this block."""
+
+    def __exit__(self, kind: object, interruption: BaseException | None, traceback: object) -> None:
+        """A waiter that is cancelled or interrupted withdraws the call, and its traceback gives the outcome."""
+        if interruption is not None:
+            if self.entries:
+                interruption.add_note(f"The outcome of the updates that were submitted: {self.outcome()}.")
+            self.wake = _nobody
+            self.end([])
 
 
 def wait_for(positions: Iterable[Position], timeout: float | None) -> Call:

@@ -60,12 +60,13 @@ class Committer(Lane[Call]):
                 _fail(calls, error, positions)
 
     def _answer(self, calls: list[Call], positions: list[Position], values: list[bytes]) -> None:
-        start = 0
+        verdicts, start = [*map(read_verdict, values)], 0
         for call in calls:
             stop = start + len(call.entries)
-            call.stored_at(positions[start:stop])
-            if values:
-                call.end([*map(read_verdict, values[start:stop])])
+            if verdicts:
+                call.answer(positions[start:stop], verdicts[start:stop])
+            else:
+                call.stored_at(positions[start:stop])
             start = stop
         if not values:
             self._await_verdicts(calls)

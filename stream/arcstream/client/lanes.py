@@ -5,7 +5,13 @@ from queue import SimpleQueue
 from threading import Thread, current_thread
 from typing import Generic, TypeVar
 
+from arcstream.errors import StoreError
+
 T = TypeVar("T")
+
+
+class NoThread(StoreError):
+    """The process is at its limit of threads, or is ending."""
 
 
 class Lane(Thread, Generic[T]):
@@ -18,6 +24,12 @@ class Lane(Thread, Generic[T]):
     def __init__(self, name: str) -> None:
         super().__init__(name=f"arcstream-{name}", daemon=True)
         self.queue: SimpleQueue[T | None] = SimpleQueue()
+
+    def start(self) -> None:
+        try:
+            super().start()
+        except RuntimeError as error:
+            raise NoThread(f"the client needs a thread of its own: {error}") from error
 
     def stop(self) -> None:
         self.queue.put(None)

@@ -11,7 +11,7 @@ from weakref import WeakSet, finalize
 from arcstream.client.calls import Call, read_verdict
 from arcstream.client.collector import Collector, Wanted
 from arcstream.client.committer import Committer
-from arcstream.client.lanes import Lane
+from arcstream.client.lanes import Lane, NoThread
 from arcstream.core.base import after, start_from_base
 from arcstream.core.patience import until
 from arcstream.core.recovery import recover_held
@@ -65,18 +65,22 @@ class Session:
             raise _closed()
 
     def start(self, call: Call) -> None:
-        """Sets a call on its way. Whoever waits for it must `check` it now and then, and discard it from `calls`."""
+        """Sets a call on its way. Whoever waits for it must `check` it now and then."""
+        call.under_way = self.calls
         self.calls.add(call)  # Before the test, so that either this or `close` sees the other.
-        if self._refuses_calls:
-            call.fail(_closed())
-        elif call.positions:
-            self._await_verdicts([call])
-        elif not call.entries:
-            call.end([])
-        else:
-            if not self._is_embedded:
-                call.renew()
-            (self._lanes.get("commits") or self._add_committer()).queue.put(call)
+        try:
+            if self._refuses_calls:
+                call.fail(_closed())
+            elif call.positions:
+                self._await_verdicts([call])
+            elif not call.entries:
+                call.end([])
+            else:
+                if not self._is_embedded:
+                    call.renew()
+                (self._lanes.get("commits") or self._add_committer()).queue.put(call)
+        except NoThread as error:
+            call.fail(error)
 
     def follow(self, graph: str, start: int, stop: threading.Event) -> Generator[Verdict | None, None, None]:
         """A graph's verdicts, and None while there is none, until `stop` is set. It goes on through an outage."""
@@ -138,6 +142,13 @@ class Session:
             if self._store is not None and not was_closed:
                 self._store.close()
 
+    def leave_parent(self) -> None:
+        """After a fork. An embedded store looks after itself, but another's sockets are still the parent's."""
+        self._start_afresh()
+        if self._store is not None and not self._is_embedded and not self._is_closed:
+            _INHERITED.append(self._store)
+            self._store = None
+
     def _stop_lanes(self) -> None:
         self._refuses_calls = self._lanes_stop = True
         for lane in [*self._lanes.values()]:
@@ -167,13 +178,6 @@ class Session:
         self._lanes_stop = False
         self._opening = threading.RLock()
 
-    def _after_fork(self) -> None:
-        """No thread has come along. An embedded store looks after itself; another's sockets are still the parent's."""
-        self._start_afresh()
-        if self._store is not None and not self._is_embedded and not self._is_closed:
-            _INHERITED.append(self._store)
-            self._store = None
-
 
 def _closed() -> StoreError:
     return StoreError("the client is closed")
@@ -190,7 +194,7 @@ _INHERITED: list[Store] = []
 
 def _after_fork() -> None:
     for session in _SESSIONS:
-        session._after_fork()
+        session.leave_parent()
 
 
 if hasattr(os, "register_at_fork"):
