@@ -44,8 +44,9 @@ def test_the_edge_of_a_repeat_is_no_junction_even_beside_one(screen, seed):
     assert len(found) >= len(planted) - 1 > 5  # Two halves of a repeat can join into what looks like a whole one.
 
 
-def test_a_thin_set_with_repeats_gets_a_note_and_no_good_read_is_blamed(screen):
-    run = Run(200_000, True, [copies(1500, range(2000, 190_000, 12_000))]).sequence(8, 6000)
+@pytest.mark.parametrize("depth", [4, 8])
+def test_a_thin_set_with_repeats_gets_a_note_and_no_good_read_is_blamed(screen, depth):
+    run = Run(200_000, True, [copies(1500, range(2000, 190_000, 12_000))]).sequence(depth, 6000)
     screening = screen(run)
     assert screening.chimeras == []
     assert "The depth is only about" in screening.notes[0]

@@ -21,6 +21,7 @@ from arcstream.reads.results import Chimera, Claw, Fork, Junction, Stretch
 _LEAST_SOLID_SIDE = 200
 _FORK_REACH = 300
 """How far short of the candidate a fork's alignment may stop."""
+_MOST_FORKS_FOR_EACH_DEPTH = 3
 _ONWARD = 500
 _LEAST_SOLID_ONWARD = 250
 # The claw's stretches, in bases past the end of the fork's alignment.
@@ -80,7 +81,8 @@ class _Search:
     def _is_junction(self, candidates: _Candidates, forks: _Forks) -> Flags:
         """Only forks that are whole at their other end count. Most of those at the edge of a repeat are not.
 
-        A chimera has two pieces, so where the forks all lie on one side, the evidence must be cleaner still.
+        A chimera has two pieces, so where the forks all lie on one side, the evidence must be cleaner still: a gap
+        in a thin set's coverage looks the same at the edge of a repeat, but for the crowd from its other copies.
         """
         before, after = self._overlaps.overhangs(self._rows[forks.row], self._evidence.solid_ranges).unaligned()
         is_anchored = np.where(forks.is_left, before, after) <= rules.WHOLE_WITHIN
@@ -89,6 +91,7 @@ class _Search:
             for which in (is_anchored, forks.is_left, ~forks.is_left)
         )
         is_clean = (candidates.spanning <= self._most_spanning // 4) & (2 * anchored > left + right)
+        is_clean &= left + right <= _MOST_FORKS_FOR_EACH_DEPTH * self._evidence.depth
         needed = np.maximum(rules.LEAST_FORKS, rules.FORKS_FOR_EACH_SPANNING * candidates.spanning)
         is_junction: Flags = (anchored >= needed) & (is_clean | (np.minimum(left, right) > 0))
         return is_junction

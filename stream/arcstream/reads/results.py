@@ -55,6 +55,11 @@ class Junction:
     def breakpoint(self) -> int:
         return (self.start + self.end) // 2
 
+    @property
+    def parting(self) -> int:
+        """How many reads fork here. One that overlaps both pieces may do so on each side."""
+        return len({fork.read for fork in self.forks})
+
 
 @dataclass(frozen=True)
 class Chimera:

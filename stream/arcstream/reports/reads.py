@@ -45,7 +45,7 @@ def in_words(screening: Screening) -> Iterator[str]:
 def evidence(junction: Junction) -> str:
     """A clause with no final stop."""
     spanning = {0: "none spans", 1: "1 spans"}.get(junction.spanning, f"{junction.spanning:,} span")
-    return f"{count(len({fork.read for fork in junction.forks}), 'read')} part from it there, and {spanning} the place"
+    return f"{count(junction.parting, 'read')} part from it there, and {spanning} the place"
 
 
 def shape(screening: Screening) -> str:
@@ -89,7 +89,7 @@ def _chimera(chimera: Chimera) -> dict[str, object]:
         "length": chimera.length,
         "breakpoints": chimera.breakpoints,
         "junctions": [
-            {"start": each.start, "end": each.end, "spanning": each.spanning, "forks": len(each.forks)}
+            {"start": each.start, "end": each.end, "spanning": each.spanning, "parting": each.parting}
             for each in chimera.junctions
         ],
         "witnesses": [
