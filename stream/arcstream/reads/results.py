@@ -130,8 +130,10 @@ class Screening:
 
     @property
     def components(self) -> list[list[str]]:
+        """The names of each molecule's reads, in order."""
         return [[placed.read for placed in molecule.reads] for molecule in self.molecules]
 
     @property
     def order(self) -> list[str]:
+        """The names of all placed reads, molecule by molecule."""
         return [read for component in self.components for read in component]
