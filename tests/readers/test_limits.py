@@ -70,6 +70,8 @@ GROWING = {
     "json": lambda n: "[" + '{"op":"drop"},' * n + "{}]",
     "edges": lambda n: "".join(f"v{at},v{at + 1},0.{at}\n" for at in range(n)),
     "adjacency": lambda n: "hub: " + " ".join(f"v{at}" for at in range(n)),
+    "a hub first": lambda n: ",".join(map(str, range(n // 4))) + "".join(f"\n{at},0" for at in range(1, n // 4)),
+    "a hub last": lambda n: "".join(f"{at}\n" for at in range(1, n // 4)) + " ".join(map(str, range(n // 4))),
     "matrix": lambda n: "\n".join(["0 " * round(n**0.5)] * round(n**0.5)),
     "intervals": lambda n: "name,start,end\n" + "".join(f"v{at},{at},{at + 2}\n" for at in range(n // 4)),
     "graphml": lambda n: "<graphml><graph>" + "".join(f'<node id="v{at}"/>' for at in range(n)) + "</graph></graphml>",

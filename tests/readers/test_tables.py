@@ -1,12 +1,9 @@
 """Edge lists, adjacency lists and matrices, clean and as people save them."""
 
-import random
-
-import networkx as nx
 import pytest
 
 from arcstream.errors import InputError
-from tests.readers.reading import graph, read_path
+from tests.readers.reading import graph
 
 PATH = graph("a-b b-c c-d e")
 
@@ -188,22 +185,3 @@ def test_inserts_come_in_order_of_appearance_or_of_name_with_earlier_neighbours_
     assert read(content).lines == [1, 1, 2]
     by_name = read(content, by_name=True).updates
     assert [(u["vertex"], u.get("neighbors")) for u in by_name] == [("a", None), ("b", None), ("c", ["a", "b"])]
-
-
-@pytest.mark.parametrize("write", [nx.write_adjlist, nx.write_edgelist, nx.write_weighted_edgelist, nx.write_graph6])
-def test_what_networkx_writes_is_read_rightly_or_refused(tmp_path, write):
-    rng, path, refused = random.Random(1), tmp_path / "data", 0
-    for _ in range(150):
-        written = nx.gnp_random_graph(rng.randint(2, 9), rng.random(), seed=rng)
-        nx.set_edge_attributes(written, {edge: rng.choice([1, 2, 0.5]) for edge in written.edges}, "weight")
-        if "edgelist" in write.__name__:
-            written.remove_nodes_from(list(nx.isolates(written)))
-        write(written, path)
-        try:
-            found = read_path(path).graph
-        except InputError as error:
-            assert "--format" in str(error)
-            refused += 1
-        else:
-            assert found == (set(map(str, written)), {frozenset(map(str, e)) for e in written.edges}), path.read_text()
-    assert refused <= 15

@@ -27,8 +27,7 @@ class _Grid(NamedTuple):
 
 
 def claim(page: Page) -> Claim | None:
-    # The last row is enough to show that a long list of names is not this.
-    if page.table.width < 3 or page.table.edge_data or not any(map(is_value, page.table.rows[-1].cells[1:] or [""])):
+    if page.table.width < 3 or page.table.edge_data or page.table.is_ragged:
         return None
     headed, label, features = _grid(page)
     header, body = headed.header, headed.body

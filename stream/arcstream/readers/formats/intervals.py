@@ -151,7 +151,7 @@ def _bed(page: Page) -> _Layout | None:
     lines = set(page.body.column(0))
     if page.suffix == ".bed" or (all(map(_CHROMOSOME.match, lines)) and lines.isdisjoint(page.body.column(1))):
         fit = Fit.SHOWN
-    elif len(lines) < len(rows) and lines.isdisjoint(page.body.column(1)) and _run_forwards(page, 1, 2):
+    elif not page.header and len(lines) < len(rows) and lines.isdisjoint(page.body.column(1)) and _run_forwards(page):
         fit = Fit.DOUBTFUL
     else:
         return None
@@ -178,8 +178,8 @@ def _by_values(page: Page, insist: bool) -> _Layout | None:
     return _Layout(Fit.FAINT, [1], [2], 0) if insist and body.width == 3 else None
 
 
-def _run_forwards(page: Page, start: int, end: int) -> bool:
-    return all(int(cells[start]) < int(cells[end]) for _, cells in page.body.rows)
+def _run_forwards(page: Page) -> bool:
+    return all(int(cells[1]) < int(cells[2]) for _, cells in page.body.rows)
 
 
 def _graph(page: Page, layout: _Layout, starts: list[str], ends: list[str], points: list[Point]) -> FileGraph:

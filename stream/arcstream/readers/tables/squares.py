@@ -59,9 +59,12 @@ def _candidates(table: Table) -> Iterator[Square | None]:
         if (body := rows[at + 1 :]) and len(body) <= max(len(header.cells) + 2, MOST_TITLE_ROWS):
             if at:
                 header, *body = table.with_rows(rows[at:]).without_spacers().rows
-            for find in _labelled_above, _staggered, _labelled_alike, _labelled_apart:
+            for find in _labelled_above, _staggered, _labelled_alike:
                 yield find(rows[:at], header, body)
-    yield _labelled_aside(rows, table.delimiter)
+            if not table.is_ragged:
+                yield _labelled_apart(rows[:at], header, body)
+    if not table.is_ragged:
+        yield _labelled_aside(rows, table.delimiter)
 
 
 def _unlabelled(rows: list[Row]) -> Square | None:

@@ -19,6 +19,7 @@ COLON = ":"
 """The delimiter of a table whose rows are written `vertex: neighbours`."""
 
 _SAMPLE_LINES = 200
+_RAGGED = 50
 _SAMPLE_CHARS = 10_000
 _SURE_COMMENT = re.compile(r"#(?!\w)|(%+|//)(\s|$)")
 _RULE = re.compile(r"[-=+|:,;\s]+")
@@ -68,6 +69,11 @@ class Table:
     @cached_property
     def width(self) -> int:
         return max((len(row.cells) for row in self.rows), default=0)
+
+    @cached_property
+    def is_ragged(self) -> bool:
+        """Whether a few long rows stand among many short ones. That is no grid, and would take far more room as one."""
+        return self.width * len(self.rows) > _RAGGED * sum(len(row.cells) for row in self.rows)
 
     @property
     def is_by_networkx(self) -> bool:
