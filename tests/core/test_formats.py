@@ -2,15 +2,18 @@
 
 import json
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 
 from arcstream.cli.main import main
+from arcstream.core.history import history
 from arcstream.core.processor import Processor
 from arcstream.core.recovery import recover, recover_graph
 from arcstream.stores.sqlite.store import EmbeddedStore
 from arcstream_schemas.codec import decode_snapshot
 from tests import released
+from tests.kafka.services import arcstream
 from tests.logs import CLAW, decided, entries, insert, mixed, stored, written
 
 REPAIR = {"graph": "g", "op": "create", "on_conflict": "repair"}
@@ -81,3 +84,38 @@ def test_what_the_release_found_invalid_stays_so_in_a_store_that_goes_on_in_form
         assert sorted(graphs["g"].graph) == sorted(recover_graph(store, "g")) == ["a", "b", "hub", "x"]
         assert graphs["g"].repairing is None and graphs["h"].repairing is not None
     assert main(["audit", "--store", str(path)]) == 0
+
+
+@pytest.fixture
+def old_store(old_file, tmp_path):
+    released.python(COMMAND, "run", old_file, "--store", tmp_path / "log.db")
+    return str(tmp_path / "log.db")
+
+
+def test_it_stays_so_for_replay_and_in_the_log_that_replay_writes(old_store, tmp_path, capsys):
+    copy = str(tmp_path / "copy.db")
+    assert main(["replay", "--store", old_store, "--into", copy]) == 0
+    assert "11 verdicts replayed, 0 different" in capsys.readouterr().out
+    with closing(EmbeddedStore(tmp_path / "copy.db")) as store:
+        held = recover(store, 0).graphs["g"]
+        assert (sorted(held.graph), held.repairing, store.format) == (["a", "b", "hub"], None, 1)
+
+
+def test_it_stays_so_when_dumped_and_decided_anew(old_store, capsys):
+    assert main(["dump", "updates", "--store", old_store]) == 0
+    again = decided([line.encode() for line in capsys.readouterr().out.splitlines()])
+    assert [verdict.verdict for verdict in again] == ["invalid"] * 2 + ["accepted"] * 3 + ["rejected"] + ["invalid"] * 5
+
+
+def test_it_is_left_out_of_a_graphs_history(old_store):
+    with closing(EmbeddedStore(Path(old_store))) as store:
+        assert [record.offset for record in history(store, "g")] == [2, 3, 4, 5]
+
+
+def test_the_release_uses_a_new_file_until_it_gets_format_2_and_then_refuses_it_by_name(tmp_path):
+    path = stored(tmp_path / "log.db", mixed(1200))
+    released.python(COMMAND, "run", written(tmp_path / "more.jsonl", CLAW), "--store", path)
+    assert "No findings" in released.python(COMMAND, "audit", "--store", path)
+    stored(path, [REPAIR | {"graph": "h"}])
+    refused = arcstream("status", "--store", path, env=released.environment(), status=2)
+    assert "it has format 2, and this release reads up to 1; upgrade arcstream" in refused.stderr

@@ -3,14 +3,18 @@
 `log.open()` gives a new handle on it, and `log.settle()` returns once every update has its verdict.
 """
 
+import time
 from contextlib import closing
 
 import pytest
 
 from arcstream.client import Client
+from arcstream.core.base import Trimmed
 from arcstream.core.processor import SNAPSHOT_INTERVAL, Processor
 from arcstream.core.recovery import recover
 from arcstream.replay import Replay
+from arcstream.services.audit.partition import PartitionAudit
+from arcstream.services.trim import plan
 from arcstream_schemas.codec import decode_snapshot, decode_verdict, encode, offset_of
 from arcstream_schemas.records import Entry, Record
 from arcstream_schemas.routing import partition_for
@@ -39,6 +43,14 @@ def store_all(log, entries):
 
 def state(processor):
     return processor.next_offset, {name: held.graph.export() for name, held in processor.graphs.items()}
+
+
+def audit(store, partition):
+    """Audits from the base to the end, publishes that, and returns the ledger."""
+    running = PartitionAudit(store, partition, resume=False)
+    assert not any(list(running.check()))
+    running.publish()
+    return running.ledger
 
 
 class StoreContract:
@@ -158,3 +170,42 @@ class StoreContract:
         assert [next(followed).id for _ in range(3)] == [8, 13, 18]
         followed.close()
         assert sorted(client.graph("g3")) == ["13", "18", "3", "8"]
+
+    def test_a_trim_keeps_all_from_the_audited_checkpoint_on_and_no_reader_skips_the_rest(self, log, store):
+        entries, partition = window("g", 3 * SNAPSHOT_INTERVAL + 100), partition_for(b"g", store.partitions)
+        store_all(log, entries[:1100])
+        between = time.time()
+        store_all(log, entries[1100:2100])
+        assert plan(store, partition).new is None
+        audit(store, partition)
+        store_all(log, entries[2100:3050])
+        updates, verdicts = list(store.updates(partition)), list(store.verdicts(partition))
+        snapshots, before = list(store.snapshots(partition)), state(recover(store, partition))
+        overtaken = PartitionAudit(store, partition, resume=False)
+
+        assert plan(store, partition, between - 3600).new is None
+        for decided_by, kept in (between, 1000), (None, 2000):
+            store.trim(partition, plan(store, partition, decided_by).new)
+            with closing(log.open()) as other:
+                assert (other.format, other.base(partition).offset) == (2, updates[kept - 1].offset)
+                assert list(other.updates(partition)) == updates[kept:]
+                assert list(other.verdicts(partition)) == verdicts[kept:]
+                assert list(other.snapshots(partition)) == snapshots[kept // 1000 - 1 :]
+                assert list(other.snapshots_backward(partition))[::-1] == snapshots[kept // 1000 - 1 :]
+                assert state(recover(other, partition)) == before
+                replay = Replay(other)
+                assert (list(replay.changes()), replay.compared) == ([], 3050 - kept)
+                ledger = PartitionAudit(other, partition, resume=False).ledger
+                assert (ledger.offset, len(ledger.checker.graphs)) == (updates[kept - 1].offset, 1)
+            early = updates[kept - 2].offset
+            for read in store.updates, store.verdicts, store.follow_verdicts, store.snapshots:
+                with pytest.raises(Trimmed, match=f"the checkpoint at offset {updates[kept - 1].offset}"):
+                    next(read(partition, early))
+            with pytest.raises(Trimmed):
+                recover(store, partition, at=early)
+
+        assert not any(list(overtaken.check())) and overtaken.ledger.verified == 1050
+        store_all(log, entries[3050:])
+        assert audit(store, partition).verified == 1100
+        store.trim(partition, plan(store, partition).new)
+        assert len(list(store.audits(partition))) == 1

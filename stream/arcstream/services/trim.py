@@ -54,15 +54,15 @@ def plan(store: Trimmable, partition: int, decided_by_s: float | None = None) ->
 def _verified(store: Trimmable, partition: int, first: int) -> tuple[Base | None, bool]:
     """The newest checkpoint from `first` on that was checked before any finding, and whether there are findings."""
     found_at: float = math.inf
+    best: Base | None = None
     with closing(newest_audits(store, partition)) as audits:
         for audit in audits:
             if not isinstance(audit, Progress):
-                found_at = min(found_at, audit.offset)  # Its evidence stays, even if an earlier audit passed the place.
+                found_at = min(found_at, audit.offset)  # Its evidence stays, even if another audit passed the place.
+                best = best if best and best.offset < found_at else None
             elif (checked := audit.checkpoint) and first <= checked.offset < found_at and not checked.findings:
-                return checked, found_at < math.inf or audit.findings > 0
-            elif not audit.findings and (checked is None or checked.offset < first):
-                break
-    return None, found_at < math.inf
+                best = best if best and best.offset >= checked.offset else checked
+    return best, found_at < math.inf
 
 
 def _restorable(store: Trimmable, partition: int, first: int, last: int) -> int | None:
