@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 
 from msgspec.structs import replace
 
-from arcstream.core.base import Base, after, start_from_base, trimmed
+from arcstream.core.base import after, start_from_base, trimmed
 from arcstream.core.history import as_unreadable
 from arcstream.core.processor import Processor
-from arcstream.core.rebuild import base_entries, base_snapshots
+from arcstream.core.rebuild import base_snapshots, entries_of
 from arcstream.core.recovery import decided_updates, decision, moves, recorded_verdict
 from arcstream.core.store import Store, home_of, partitioner_of
 from arcstream.errors import InputError
@@ -28,6 +28,7 @@ from arcstream_schemas.events import (
     Insert,
     RemoveEdge,
     Replace,
+    Snapshot,
     Update,
     Verdict,
 )
@@ -71,6 +72,7 @@ class Replay:
     left_out: int = field(default=0, init=False)
     met: set[str] = field(default_factory=set, init=False)
     """The vertices of `without` that some update names."""
+    graphs_in_base: int = field(default=0, init=False)
     unfit_in_base: int = field(default=0, init=False)
     """How many vertices of a base the experiment rejects. They have no verdict left to compare."""
     quarantined: dict[str, list[str]] = field(default_factory=dict, init=False)
@@ -83,7 +85,7 @@ class Replay:
 
     def changes(self, advance: Callable[[float], None] = lambda fraction: None) -> Iterator[Change]:
         """The changed verdicts, partition by partition. `advance` is told the fraction done."""
-        self.compared = self.left_out = self.unfit_in_base = 0
+        self.compared = self.left_out = self.graphs_in_base = self.unfit_in_base = 0
         partitions = range(self.store.partitions) if self.graph is None else [home_of(self.store, self.graph)]
         with ExitStack() as stack:
             target = None if self.into is None else stack.enter_context(closing(_new_store(Path(self.into))))
@@ -102,15 +104,16 @@ class Replay:
             _Editor(self.graph_class, frozenset(self.without), self.repair),
         )
         deciders: list[EmbeddedStore | Processor] = [target or processor]
-        if base is not None and (target or self.is_experiment):
-            self._seed(deciders[0], partition, base, editor)
-        if base is not None and not self.is_experiment:
-            # Updates rebuild the base's graphs, but perhaps in another order. Only its snapshots give the same proofs.
+        if base is not None:
             parts = base_snapshots(self.store, partition, base)
-            processor.restore(
-                base.offset, [part for part in parts if not self.graph or part.graph in (self.graph, None)]
-            )
-            deciders = [processor, target] if target else [processor]
+            parts = [part for part in parts if not self.graph or part.graph in (self.graph, None)]
+            self.graphs_in_base += sum(part.graph is not None for part in parts)
+            if target or self.is_experiment:
+                self._seed(deciders[0], parts, editor)
+            if not self.is_experiment:
+                # Updates rebuild the graphs, but perhaps in another order. Only the snapshots give the same proofs.
+                processor.restore(base.offset, parts)
+                deciders = [processor, target] if target else [processor]
         for records, recorded in decided_updates(self.store, partition, start, self.until):
             changes = self._batch(partition, records, recorded, editor, deciders)
             yield changes, (records[-1].offset - start) / max(1, end - start)
@@ -119,10 +122,10 @@ class Replay:
             if held.repairing is not None:
                 self.quarantined[name] = [str(vertex) for vertex in held.repairing.quarantine]
 
-    def _seed(self, decider: EmbeddedStore | Processor, partition: int, base: Base, editor: "_Editor") -> None:
+    def _seed(self, decider: EmbeddedStore | Processor, parts: list[Snapshot], editor: "_Editor") -> None:
         entries = (
             edited
-            for entry in base_entries(self.store, partition, base, self.graph)
+            for entry in entries_of(parts, self.graph)
             for edited in editor.edit(Record(0, entry.key, entry.value), read_update(entry.key, entry.value))
         )
         while batch := list(islice(entries, _SEED_BATCH)):

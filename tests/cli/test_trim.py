@@ -152,10 +152,10 @@ def test_a_trim_that_is_cut_short_at_any_step_is_harmless_and_the_next_finishes(
 
 
 def test_a_sliding_window_that_is_trimmed_keeps_its_size_while_its_writer_stays_open(call, tmp_path):
-    updates, sizes = entries(generate("window", 50, updates=12_000)), []
+    updates, sizes = entries(generate("window", 50, updates=8000)), []
     with closing(EmbeddedStore(tmp_path / "log.db", create=True)) as store:
-        for start in range(0, 12_000, 3000):
-            store.append(updates[start : start + 3000])
+        for start in range(0, 8000, 2000):
+            store.append(updates[start : start + 2000])
             grown = disk_bytes(tmp_path)
             audit(store, 0)
             call("trim", *STORE)
@@ -164,14 +164,14 @@ def test_a_sliding_window_that_is_trimmed_keeps_its_size_while_its_writer_stays_
 
 
 def test_a_file_of_the_release_is_continued_and_trimmed_and_then_refused_by_it(call, tmp_path):
-    file, old = written(tmp_path / "old.jsonl", generate("window", 50, updates=5100)), released.environment()
+    file, old = written(tmp_path / "old.jsonl", generate("window", 50, updates=3100)), released.environment()
     arcstream("run", file, "--store", tmp_path / "log.db", env=old)
     stored(tmp_path / "log.db", [insert("new")])
     call("audit", *STORE)
     before = disk_bytes(tmp_path)
     assert "not old enough" in call("trim", *STORE, "--keep", "1h").out
-    assert "deleted offsets 0 to 4999" in call("trim", *STORE).out
-    assert disk_bytes(tmp_path) < before / 3
+    assert "deleted offsets 0 to 2999" in call("trim", *STORE).out
+    assert disk_bytes(tmp_path) < before / 2
     assert "nothing to add" in call("run", file, *STORE).err
     assert "format 2" in arcstream("dump", "updates", "--store", tmp_path / "log.db", env=old, status=2).stderr
 

@@ -46,7 +46,7 @@ def main(args: argparse.Namespace) -> int:
                 write_json_lines([encode(change._asdict(), "json")])
             elif changed <= _LISTED:
                 first.append(change)
-    if args.graph is not None and not replay.compared + replay.left_out:
+    if args.graph is not None and not replay.compared + replay.left_out + replay.graphs_in_base:
         raise InputError(f"no update of graph {args.graph} has a verdict in that part of the log")
     for vertex in sorted(set(args.without) - replay.met):
         note(f"no update names the vertex {vertex}")

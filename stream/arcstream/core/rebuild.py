@@ -22,7 +22,10 @@ def base_snapshots(log: Log, partition: int, base: Base) -> list[Snapshot]:
 
 def base_entries(log: Log, partition: int, base: Base | None, graph: str | None = None) -> Iterator[Entry]:
     """What goes before the updates that follow the base, for every graph or for one. Nothing if there is no base."""
-    parts = [] if base is None else base_snapshots(log, partition, base)
+    return entries_of([] if base is None else base_snapshots(log, partition, base), graph)
+
+
+def entries_of(parts: list[Snapshot], graph: str | None = None) -> Iterator[Entry]:
     for part in parts:
         for update in updates_of(part):
             if graph in (None, update.graph):

@@ -76,6 +76,7 @@ class Store(Log, Protocol):
 
 
 def partitioner_of(log: Log) -> Partitioner:
+    """The hash by which the log's producers pick a key's partition."""
     partitioner: Partitioner = getattr(log, "partitioner", "murmur2")
     return partitioner
 

@@ -40,7 +40,7 @@ def plan(store: Trimmable, partition: int, decided_by_s: float | None = None) ->
     if decided_by_s is not None and (young := store.decided_before(partition, decided_by_s)) <= last:
         last, limit = young - 1, "the rest is not old enough"
     offset = _restorable(store, partition, after(old), last)
-    if offset is None and last == verified.offset:
+    if offset != last == verified.offset:
         raise _not_as_audited(partition, last)
     if offset is None:
         return Plan(old, None, limit, has_findings)

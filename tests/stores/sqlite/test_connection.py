@@ -21,16 +21,17 @@ from tests.logs import SQUARE, entries, insert, mixed, stored
 # Root may write anywhere, so it becomes someone else, once it has imported what that user might not be able to read.
 AS_GUEST = """
 import os, sys
-from arcstream.cli import audit, notes, show, status
-from arcstream.cli.main import main
-from arcstream.stores.sqlite.store import EmbeddedStore
 from pathlib import Path
+from arcstream.stores.sqlite.store import EmbeddedStore
 if os.geteuid() == 0:
     os.setuid(65534)
 """
 COMMANDS = """
+import sys
+from arcstream.cli.main import main
+path = sys.argv.pop()
 for command in ["status", "--json"], ["show", "g"], ["audit", "--read-only"], ["audit"]:
-    print("exit", main([*command, "--store", sys.argv[1]]), flush=True)
+    print("exit", main([*command, "--store", path]), flush=True)
 """
 ON_REQUEST = """
 store = EmbeddedStore(Path(sys.argv[1]))
@@ -60,10 +61,13 @@ def read_only(path, folder_mode):
 
 def assert_a_guest_reads(path, folder_mode, last_update):
     files = sorted(path.parent.iterdir())
-    with read_only(path, folder_mode):
-        done = subprocess.run([sys.executable, "-c", AS_GUEST + COMMANDS, path], capture_output=True, text=True)
-    assert [line for line in done.stdout.splitlines() if line.startswith("exit")] == ["exit 0"] * 3 + ["exit 2"], done
-    assert f'"last_update":{last_update},' in done.stdout
+    with tempfile.TemporaryDirectory() as folder, read_only(path, folder_mode):
+        rehearsal = stored(Path(folder, "rehearsal.db"), SQUARE)
+        code = COMMANDS + AS_GUEST + "print('as guest')" + COMMANDS
+        done = subprocess.run([sys.executable, "-c", code, path, rehearsal], capture_output=True, text=True)
+    printed = done.stdout.partition("as guest")[2]
+    assert [line for line in printed.splitlines() if line.startswith("exit")] == ["exit 0"] * 3 + ["exit 2"], done
+    assert f'"last_update":{last_update},' in printed
     assert done.stderr.endswith("it or its folder may not be written to\n")
     assert sorted(path.parent.iterdir()) == files
 
