@@ -6,9 +6,8 @@ import time
 
 from arcstream.cli.options import add_store, store_from
 from arcstream.cli.output import say
-from arcstream.core.base import Trimmable, after
-from arcstream.errors import StoreError
-from arcstream.services.trim import Plan, plan
+from arcstream.core.base import after
+from arcstream.services.trim import Plan, plan, trim
 
 EXAMPLE = """\
 arcstream audit --store log.db && arcstream trim --store log.db
@@ -34,22 +33,10 @@ def main(args: argparse.Namespace) -> int:
     has_findings = False
     with store_from(args) as store:
         for partition in range(store.partitions):
-            planned = _planned(store, partition, decided_by_s)
-            if not args.dry_run:
-                store.trim(partition, planned.new)
+            planned = (plan if args.dry_run else trim)(store, partition, decided_by_s)
             say(f"Partition {partition}: {_in_words(planned, args.dry_run)}.")
             has_findings |= planned.has_findings
     return int(has_findings)
-
-
-def _planned(store: Trimmable, partition: int, decided_by_s: float | None) -> Plan:
-    while True:
-        before = store.base(partition)
-        try:
-            return plan(store, partition, decided_by_s)
-        except StoreError:
-            if store.base(partition) == before:  # Or else another trim has got there first.
-                raise
 
 
 def _in_words(planned: Plan, dry_run: bool) -> str:

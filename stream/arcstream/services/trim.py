@@ -1,4 +1,4 @@
-"""Chooses the base to which a partition may be trimmed.
+"""Trims a partition, and chooses the base for it.
 
 It is the newest checkpoint that an audit without findings has passed, and that a worker can start from. A worker reads
 only from the newest checkpoint on, and an auditor from the newest that was checked, so neither needs what lies before.
@@ -29,9 +29,25 @@ class Plan:
     has_findings: bool
 
 
+def trim(store: Trimmable, partition: int, decided_by_s: float | None = None) -> Plan:
+    """Carries out the plan, or else finishes what an earlier trim left undone."""
+    planned = plan(store, partition, decided_by_s)
+    store.trim(partition, planned.new)
+    return planned
+
+
 def plan(store: Trimmable, partition: int, decided_by_s: float | None = None) -> Plan:
     """With `decided_by_s`, all that got its verdict after that time is kept. It only reads."""
-    old = store.base(partition)
+    while True:
+        old = store.base(partition)
+        try:
+            return _plan(store, partition, old, decided_by_s)
+        except StoreError:
+            if store.base(partition) == old:  # Or else another trim has got there first.
+                raise
+
+
+def _plan(store: Trimmable, partition: int, old: Base | None, decided_by_s: float | None) -> Plan:
     verified, has_findings = _verified(store, partition, after(old))
     limit = "the audit has findings" if has_findings else "no later checkpoint is audited"
     if verified is None:

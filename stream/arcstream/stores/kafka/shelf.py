@@ -100,7 +100,7 @@ class Shelf:
 
     def require_untrimmed(self, position: int) -> None:
         base = self._meta.current().bases.get(self._partition)
-        if base is not None and position < first_kept(base, self._topic):
+        if base and position < (self.reader.beginning() if self._topic == "audits" else first_kept(base, self._topic)):
             raise trimmed(self._partition, base) from None
 
     @contextmanager

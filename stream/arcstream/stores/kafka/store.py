@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Generator, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from functools import partial
 from itertools import dropwhile
 from typing import Literal
@@ -25,7 +25,7 @@ from arcstream.stores.kafka.topics import TOPICS, describe, layout_of
 from arcstream.stores.kafka.upgrade import upgrade
 from arcstream.stores.kafka.watch import Watch
 from arcstream.stores.kafka.writer import Outgoing, Writer
-from arcstream_schemas.codec import CONTENT_TYPES, encoding_of
+from arcstream_schemas.codec import CONTENT_TYPES, DecodeError, encoding_of, offset_of
 from arcstream_schemas.records import Entry, Position, Record
 from arcstream_schemas.routing import Partitioner, partition_for
 from arcstream_schemas.updates import needs_format_2
@@ -215,7 +215,11 @@ class KafkaStore(Store, Trimmable):
         return shelf.first_from(offset, shelf.reader.end())
 
     def decided_before(self, partition: int, time_s: float) -> int:
-        return trimming.decided_before(self.connection, partition, time_s)
+        young = trimming.first_verdict_since(self.connection, partition, time_s)
+        for record in self._shelf("verdicts", partition).backward(young):
+            with suppress(DecodeError):
+                return offset_of(record.value or b"") + 1
+        return 0
 
     def trim(self, partition: int, base: Base | None) -> None:
         self.confirm()
@@ -262,12 +266,12 @@ class KafkaStore(Store, Trimmable):
         return Shelf(self.connection, self._meta, self._watch, topic, partition)
 
     def _is_only_trimmed(self, partition: int, beginnings: dict[tuple[Topic, int], int]) -> bool:
-        """Whether all from the base on is plainly there. Where its pieces lie would take reading them."""
+        """Whether all from the base on is plainly there, so that no checkpoint need be read."""
         base = self.base(partition)
         topics: tuple[Topic, ...] = "updates", "verdicts", "snapshots"
         return (
             base is not None
-            and not beginnings["chunks", partition]
+            and "chunks" not in self._watch.may_expire
             and all(beginnings[topic, partition] <= trimming.first_kept(base, topic) for topic in topics)
         )
 

@@ -133,7 +133,7 @@ def read_settings(connection: Connection, patience_s: float | None = None) -> Se
                 f"{name} has cleanup.policy={own['cleanup.policy']}. Compaction keeps only the last record of each "
                 "key, and the store needs them all. Set cleanup.policy=delete; if it has run already, use a new prefix."
             )
-        if topic == "meta" and (finite := _finite_retention(own)):
+        if topic == "meta" and (finite := finite_retention(own)):
             raise StoreError(
                 f"{name} must never expire, but has {finite}. Set retention.ms=-1 and retention.bytes=-1 on it."
             )
@@ -152,7 +152,7 @@ def layout_of(partitions: int, settings: Settings) -> Layout:
 
 def retention_warnings(cluster: Cluster, settings: Settings) -> Iterator[str]:
     for topic, own in settings.items():
-        if finite := _finite_retention(own):
+        if finite := finite_retention(own):
             yield (
                 f"{cluster.topic(topic)} does not keep everything ({finite}), so recovery and audit may fail. "
                 "Set retention.ms=-1 and retention.bytes=-1, and let `arcstream trim` give the disk back."
@@ -188,7 +188,8 @@ def _safe_in_sync(replicas: int) -> int:
     return 2 if replicas >= SAFE_REPLICAS else 1
 
 
-def _finite_retention(settings: Mapping[str, str]) -> str:
+def finite_retention(settings: Mapping[str, str]) -> str:
+    """The settings that let a topic's records expire, in words. Empty if there are none."""
     return ", ".join(f"{name}={settings[name]}" for name in _RETENTION if int(settings.get(name, -1)) >= 0)
 
 

@@ -1,7 +1,7 @@
 """Deletes what lies before a base from a store's topics."""
 
 import logging
-from contextlib import closing, suppress
+from contextlib import closing
 from itertools import chain
 
 from kafka import TopicPartition
@@ -15,7 +15,6 @@ from arcstream.stores.kafka.connection import Connection
 from arcstream.stores.kafka.reader import Reader
 from arcstream.stores.kafka.settings import Topic
 from arcstream.stores.kafka.topics import TOPICS, delete_before
-from arcstream_schemas.codec import DecodeError, offset_of
 
 _SEGMENT_BYTES = 64 * 1024 * 1024
 """A broker frees whole segments only, and by default each holds a gigabyte. Managed services allow little less."""
@@ -65,19 +64,12 @@ def shrink_segments(connection: Connection) -> None:
             _log.warning("cannot lower segment.bytes of %s, so the disk will come back in large steps", refused[0])
 
 
-def decided_before(connection: Connection, partition: int, time_s: float) -> int:
-    """Goes by the verdicts' timestamps, which are the workers'. A producer may give an update any."""
-    reader, place = (
-        Reader(connection, "verdicts", partition),
-        TopicPartition(connection.cluster.topic("verdicts"), partition),
-    )
-    end, asked = reader.end(), {place: max(0, int(time_s * 1000))}
+def first_verdict_since(connection: Connection, partition: int, time_s: float) -> int:
+    """Its position, or the end. The verdicts' timestamps are the workers', while a producer may give an update any."""
+    place = TopicPartition(connection.cluster.topic("verdicts"), partition)
+    end, asked = Reader(connection, "verdicts", partition).end(), {place: max(0, int(time_s * 1000))}
     young = connection.ask(f"read {place.topic}", lambda: connection.admin.list_partition_offsets(asked))[place].offset
-    with closing(reader.backward(end if young < 0 else min(young, end))) as older:
-        for record in older:
-            with suppress(DecodeError):
-                return offset_of(record.value or b"") + 1
-    return 0
+    return end if young < 0 else min(int(young), end)
 
 
 def _first_audit_from(audits: Reader, beginning: int, offset: int) -> int:

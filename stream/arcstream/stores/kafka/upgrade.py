@@ -23,7 +23,7 @@ from aiokafka import errors as async_errors
 from kafka import errors
 from msgspec.structs import replace
 
-from arcstream.errors import StoreError
+from arcstream.errors import StoreError, Unreachable
 from arcstream.stores.kafka.brokers import brokers_of
 from arcstream.stores.kafka.connection import Connection, not_authorized, unreachable
 from arcstream.stores.kafka.meta import Meta
@@ -76,6 +76,8 @@ def _await_no_old_worker(connection: Connection) -> Literal["none", "new"]:
         if group["protocol_data"] == WORKERS_PROTOCOL:
             return "new"
         if time.monotonic() > deadline:
+            if group["group_state"] != "Stable":
+                raise Unreachable(f"cannot upgrade {cluster.url} while its workers are sharing out the partitions.")
             raise StoreError(
                 f"{cluster.url} must first be upgraded to format 2, but a worker of release 1.0.0 is running on it. "
                 "Replace every such worker, or stop them all with `arcstream init --upgrade`."

@@ -12,6 +12,7 @@ from kafka.admin import OffsetSpec
 from arcstream.errors import StoreError, Unreachable
 from arcstream.stores.kafka.connection import Connection, unreachable
 from arcstream.stores.kafka.creation import ids_of
+from arcstream.stores.kafka.gaps import RecordsLost
 from arcstream.stores.kafka.meta import Description, Meta
 from arcstream.stores.kafka.reader import Fetched, Reader
 from arcstream.stores.kafka.settings import Topic
@@ -19,6 +20,7 @@ from arcstream.stores.kafka.topics import (
     Settings,
     TopicState,
     describe,
+    finite_retention,
     read_settings,
     require_topics,
     retention_warnings,
@@ -52,6 +54,7 @@ class Watch:
         self._matched: dict[int, tuple[int | None, ...]] = {}
         """For each partition, the leaders' epochs under which its topics were last found to match."""
         self._ends: Offsets = {}
+        self.may_expire: set[Topic] = set()
         self._brokers = 0
         self._warned: set[str] = set()
 
@@ -78,6 +81,7 @@ class Watch:
     def settings(self, patience_s: float | None = None) -> Settings:
         """Refuses harmful ones, and warns of finite retention."""
         settings = read_settings(self._connection, patience_s)
+        self.may_expire = {topic for topic, own in settings.items() if finite_retention(own)}
         self._warn(retention_warnings(self._cluster, settings))
         return settings
 
@@ -125,8 +129,7 @@ class Watch:
         """Holds the end of each topic against the one that it follows from, and reads that one later."""
         cited = [_offset(self._last(topic, partition)) for topic in ("audits", "snapshots")]
         verdicts, updates = (Reader(self._connection, topic, partition) for topic in ("verdicts", "updates"))
-        end = verdicts.end()
-        verdict = next(verdicts.backward(end), None)
+        verdict, end = _newest(verdicts)
         offset = _offset(verdict)
         if max(cited) > offset and self._reaches(verdicts, verdict, end):
             reason = f"it has no verdict for offset {max(cited)}, which a snapshot or an audit follows from"
@@ -150,7 +153,7 @@ class Watch:
         try:
             with closing(updates.between(offset, offset + 1, 1)) as batches:
                 batch = next(batches, None)
-        except StoreError:
+        except RecordsLost:
             if updates.beginning() > offset:
                 return True
             raise
@@ -164,9 +167,7 @@ class Watch:
 
     def _last(self, topic: Topic, partition: int) -> Fetched | None:
         """The last record, if it tells how far the verdicts had come."""
-        reader = Reader(self._connection, topic, partition)
-        end = reader.end()
-        record = next(reader.backward(end), None) if end else None
+        record, end = _newest(Reader(self._connection, topic, partition))
         if record is None or topic == "snapshots":
             return record if record and record.offset + 1 < end else None
         with suppress(DecodeError):
@@ -199,6 +200,17 @@ class Watch:
             if warning not in self._warned:
                 self._warned.add(warning)
                 _log.warning("%s", warning)
+
+
+def _newest(reader: Reader) -> tuple[Fetched | None, int]:
+    """The last record and the end. A trim may delete from under the read, but never the last record."""
+    while end := reader.end():
+        try:
+            return next(reader.backward(end), None), end
+        except RecordsLost:
+            if reader.beginning() == 0:
+                raise
+    return None, 0
 
 
 def _offset(record: Fetched | None) -> int:
