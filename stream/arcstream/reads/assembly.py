@@ -84,11 +84,8 @@ def _homes(overlaps: Overlaps, trimmed: Trimmed, molecules: list[Molecule]) -> t
     holder = np.full(len(overlaps.names), len(molecules), np.int32)
     for at, molecule in enumerate(molecules):
         holder[overlaps.numbers(_reads_of([molecule]))] = at
-    one, other, itself = (
-        trimmed.rows.read[trimmed.is_unique],
-        trimmed.rows.partner[trimmed.is_unique],
-        np.arange(len(holder)),
-    )
+    one, other = trimmed.rows.read[trimmed.is_unique], trimmed.rows.partner[trimmed.is_unique]
+    itself = np.arange(len(holder))
     read, near = np.concatenate([one, other, itself]), np.concatenate([holder[other], holder[one], holder])
     is_held = near < len(molecules)
     read, near = unpaired(np.unique(paired(read[is_held], near[is_held])))

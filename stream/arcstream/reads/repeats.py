@@ -48,10 +48,8 @@ def in_end_repeats(rows: Alignments, overhangs: Overhangs, is_overlap: Flags, re
         (parting,) = np.nonzero(parts_inside)
         edges = paired(rows.read[parting], np.maximum(inner[parting], 0))
         ordered = np.sort(edges)
-        together = np.searchsorted(ordered, edges + rules.MARGIN, "right") - np.searchsorted(
-            ordered, edges - rules.MARGIN
-        )
-        in_repeat[parting[together > needed[rows.read[parting]]]] = True
+        first, stop = np.searchsorted(ordered, [edges - rules.MARGIN, edges + rules.MARGIN + 1])
+        in_repeat[parting[stop - first > needed[rows.read[parting]]]] = True
     return in_repeat
 
 

@@ -40,9 +40,8 @@ def screen_reads(
     advance(None)
     evidence = Evidence(overlaps)
     if evidence.depth < _THIN_DEPTH:
-        notes.append(
-            f"The depth is only about {evidence.depth}, so chimeras may be missed, and the layout may have gaps."
-        )
+        risks = "a chimera may be missed, a good read blamed, or the layout broken"
+        notes.append(f"The depth is only about {evidence.depth}, so {risks}.")
     chimeras = find_chimeras(evidence)
     trimmed = trim(evidence, overlaps.numbers(chimera.read for chimera in chimeras))
     molecules, unplaced = assemble(evidence, trimmed)

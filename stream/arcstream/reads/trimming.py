@@ -62,10 +62,5 @@ def trim(evidence: Evidence, left_out: Ints) -> Trimmed:
     half = len(rows) // 2
     in_repeat, is_overlap = in_repeat[:half] | in_repeat[half:], is_overlap[:half] & is_overlap[half:]
     internal = np.sort(rows.pair[is_inside & is_internal])
-    return Trimmed(
-        ranges,
-        rows.between(0, half)[is_overlap],
-        ~in_repeat[is_overlap],
-        internal,
-        np.full(len(is_kept), _SLACK, np.int32),
-    )
+    slack = np.full(len(is_kept), _SLACK, np.int32)
+    return Trimmed(ranges, rows.between(0, half)[is_overlap], ~in_repeat[is_overlap], internal, slack)
