@@ -145,7 +145,8 @@ class Call:
         if now < self.limit + _REPORT_SECONDS:
             return
         if self.positions is None:
-            self.fail(Unreachable(f"the store has not answered within {self.timeout:g} s"))
+            seconds = max(self.timeout, LEAST_PATIENCE_SECONDS)
+            self.fail(Unreachable(f"the store has not answered within {seconds:g} s"))
         else:
             self.time_out("the store does not answer")
 

@@ -120,7 +120,7 @@ _STORES: WeakSet[EmbeddedStore] = WeakSet()
 def _after_fork() -> None:
     """The parent is still the writer, so its driver is dropped and not closed: that would delete its lock."""
     for store in _STORES:
-        store._forget_driver()  # noqa: SLF001 (this is the class's own hook)
+        store._forget_driver()
 
 
 if hasattr(os, "register_at_fork"):
