@@ -40,6 +40,7 @@ class Plan:
     broker_hangs: int = 3
     broker_restarts: int = 3
     joins_and_leaves: int = 4
+    trim_every_s: int = 2
     seed: int = 1
 
 
@@ -68,7 +69,7 @@ class Watcher:
         self.caught_up_at = time.monotonic()
 
     def run(self, over):
-        while not over.wait(0.1):
+        while not over.wait(0.5):
             with contextlib.suppress(Unreachable):
                 self.catch_up()
 
@@ -127,7 +128,7 @@ class Chaos:
     def send(self):
         """A steady trickle, as far as allowed, so that faults meet transactions in flight. Returns the positions."""
         positions = []
-        while len(positions) < len(self.entries) and not self.over.wait(0.01):
+        while len(positions) < len(self.entries) and not self.over.wait(0.02):
             if batch := self.entries[len(positions) : min(len(positions) + 60, self.allowed)]:
                 try:
                     with until(time.monotonic() + 120):
@@ -139,7 +140,7 @@ class Chaos:
     def trim(self):
         """Again and again. Returns how many runs deleted something. One may fail only for a broker that is away."""
         deletions = 0
-        while not self.over.wait(2):
+        while not self.over.wait(self.plan.trim_every_s):
             keep_s = time.monotonic() - min(watcher.caught_up_at for watcher in self.watchers) + _READERS_LEAD_S
             done = arcstream("trim", "--store", self.store.cluster.url, "--keep", f"{math.ceil(keep_s)}s", status=None)
             assert done.returncode == 0 or re.search("not answer|cannot reach|too few|in its time", done.stderr), done

@@ -119,3 +119,15 @@ def test_a_suspended_owner_commits_nothing_and_goes_on_without_reloading():
         assert (owner.lag, log.fence.await_count, log.recover.await_count) == (0, 1, 1)
 
     with_owner(Bounds(), scenario)
+
+
+def test_an_owner_whose_offset_has_left_the_log_takes_over_again():
+    async def scenario(owner, log):
+        owner.deliver(Delivery(0, 0, 0, [], 0, out_of_range=True))
+        await idle()
+        assert "no longer holds offset 0" in str(log.back_off.call_args.args[0])
+        owner.deliver(checks(0, 5))
+        await idle()
+        assert (owner.committed, log.recover.await_count) == (5, 2)
+
+    with_owner(Bounds(), scenario)

@@ -14,11 +14,12 @@ from arcstream.core.recovery import recover
 from arcstream.errors import StoreError, Unreachable
 from arcstream.services.worker.owner import Interrupted
 from arcstream.services.worker.threads import in_thread
+from arcstream.services.worker.timeout import TransactionTimeout
 from arcstream.services.worker.watchdog import Watchdog
 from arcstream.stores.kafka.chunks import Chunked
 from arcstream.stores.kafka.connection import not_authorized
 from arcstream.stores.kafka.seam_aiokafka import Link, discard, giving_up
-from arcstream.stores.kafka.settings import LONGEST_TRANSACTION_MS, Topic
+from arcstream.stores.kafka.settings import Topic
 from arcstream.stores.kafka.store import KafkaStore
 from arcstream.stores.kafka.writer import BATCH_BYTES
 from arcstream_schemas.codec import CONTENT_TYPES, Encoding
@@ -59,7 +60,7 @@ class KafkaPartitionLog:
         self._watchdog = watchdog
         self._recoveries = recoveries
         self._producer: Any = None
-        self._timeout = _Timeout(self._cluster.transaction_timeout_ms)
+        self._timeout = TransactionTimeout(self._cluster.transaction_timeout_ms)
         self._began_at: float | None = None
         self._confirmation: asyncio.Task[None] | None = None
 
@@ -188,33 +189,3 @@ class KafkaPartitionLog:
             raise Interrupted("another worker took it over, or a transaction timed out") from error
         except (errors.KafkaError, OSError, AssertionError) as error:  # aiokafka asserts that its sender has not died.
             raise Interrupted(f"could not {action} ({type(error).__name__})") from error
-
-
-class _Timeout:
-    """The time that a transaction may take. A checkpoint cannot be split, so one that needs longer is given longer."""
-
-    def __init__(self, ms: int) -> None:
-        self.ms = ms
-        self._allowed_ms: int | None = None
-        """The one before, which the broker took."""
-        self._most_ms = LONGEST_TRANSACTION_MS
-
-    def outlasted(self, partition: int, *, throttled: bool) -> str:
-        """Says what happened. Raises StoreError if a quota would let no later try succeed."""
-        said = f"a transaction took longer than its {self.ms / 1000:g} s" + ", under a producer quota" * throttled
-        if self.ms < self._most_ms:
-            self._allowed_ms, self.ms = self.ms, min(2 * self.ms, self._most_ms)
-            return f"{said}; asking for {self.ms / 1000:g} s (transaction.timeout.ms)"
-        if throttled:
-            raise StoreError(
-                f"partition {partition}: {said}, and can be given no longer. Raise this client's producer_byte_rate."
-            )
-        return said
-
-    def refused(self) -> None:
-        if self._allowed_ms is None:
-            raise StoreError(
-                f"the broker refuses transaction.timeout.ms={self.ms}. Keep within its transaction.max.timeout.ms."
-            )
-        self._most_ms = (self._allowed_ms + self.ms) // 2 if self.ms > 1.2 * self._allowed_ms else self._allowed_ms
-        self.ms = self._most_ms
