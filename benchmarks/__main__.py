@@ -5,7 +5,7 @@ import json
 import subprocess
 import sys
 
-from benchmarks import commands, library, page, workloads
+from benchmarks import blame, client, commands, library, page, pauses, reads, repair, workloads
 from benchmarks.ratios import Row
 
 
@@ -24,7 +24,12 @@ PARTS = {
     "library": lambda: page.ratio_table(library.rows()),
     "commands": lambda: page.ratio_table(commands.rows()),
     "workloads": _workloads,
+    "pauses": lambda: page.ratio_table(pauses.rows()),
+    "repair": lambda: page.ratio_table(repair.rows()),
+    "blame": lambda: "\n".join(blame.table()),
+    "reads": lambda: page.ratio_table(reads.rows()),
     "kafka": _kafka,
+    "client": lambda: page.ratio_table(client.rows()),
 }
 
 

@@ -10,7 +10,7 @@ from arcstream.errors import InputError
 
 EXAMPLE = """\
 arcstream example
-arcstream run examples/mito-reads.paf --min-overlap 300 --order name"""
+arcstream run examples/mito-reads.paf --min-overlap 300 --repair"""
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -32,6 +32,8 @@ def main(args: argparse.Namespace) -> int:
     reads = shlex.quote(str(folder / "mito-reads.paf"))
     say()
     say("mito-reads.paf holds the overlaps of 154 simulated reads of a circular genome. Four are chimeras. Try:")
-    say(f"  arcstream run {reads} --min-overlap 300 --order name")
+    say(f"  arcstream run {reads} --min-overlap 300 --repair")
     say(f"  arcstream diagnose {reads} --min-overlap 300 --html mito.html")
+    say("mito-ont.paf.gz holds those of noisy simulated reads of the same genome, with nine chimeras. Try:")
+    say(f"  arcstream reads {shlex.quote(str(folder / 'mito-ont.paf.gz'))} --html mito-ont.html")
     return 0
