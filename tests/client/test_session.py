@@ -101,7 +101,8 @@ for number in range(300):
         signal.setitimer(signal.ITIMER_REAL, random.Random(number).uniform(1e-6, 2e-3))
         assert client.submit(step("g", number)).id == f"g/{number}"
         said.append(f"+g/{number}")
-        time.sleep(60)
+        while True:  # A signal that comes just before a sleep does not end it.
+            time.sleep(0.01)
     except KeyboardInterrupt as interrupt:
         if "not stored" in str(getattr(interrupt, "__notes__", "")):
             said.append(f"-g/{number}")
