@@ -21,6 +21,11 @@ def pytest_collection_modifyitems(items):
     items.sort(key=lambda item: [item.get_closest_marker(name) is None for name in ("slow", "kafka")])
 
 
+def pytest_make_parametrize_id(val, argname):
+    """Every process must give a test the same name, and binary data such as gzip's may hold the time."""
+    return argname if isinstance(val, bytes) and not val.isascii() else None
+
+
 def lacking(reason):
     """Skips the test, except in CI, where nothing may go untested."""
     if os.environ.get("CI") == "true":
