@@ -78,11 +78,6 @@ def _state(found: dict[str, Any]) -> TopicState:
     )
 
 
-def require_partitions(connection: Connection, partitions: int, patience_s: float) -> None:
-    """Raises StoreError if a topic has been widened or deleted."""
-    require_topics(connection.cluster, describe(connection, patience_s), partitions, {}, upgraded=False)
-
-
 def require_topics(
     cluster: Cluster, states: Mapping[Topic, TopicState], partitions: int, ids: Mapping[str, str], *, upgraded: bool
 ) -> None:
