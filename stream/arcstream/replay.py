@@ -1,5 +1,6 @@
 """Decides a log's updates again, as they were or under other rules, and compares the verdicts."""
 
+from collections import deque
 from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, field
@@ -99,10 +100,8 @@ class Replay:
         if base is not None and self.until is not None and self.until < base.offset:
             raise trimmed(partition, base)
         start, end = after(base), (self.store.last_update(partition) or 0) + 1
-        processor, editor = (
-            Processor(snapshot_interval=0),
-            _Editor(self.graph_class, frozenset(self.without), self.repair),
-        )
+        processor = Processor(snapshot_interval=0)
+        editor = _Editor(self.graph_class, frozenset(self.without), self.repair)
         deciders: list[EmbeddedStore | Processor] = [target or processor]
         if base is not None:
             parts = base_snapshots(self.store, partition, base)
@@ -162,9 +161,12 @@ class Replay:
                 self.left_out += 1
                 continue
             originals[len(entries) - 1] = record, old
-        replayed, *_ = [[new for output in decider.decide(entries) for new in output.verdicts] for decider in deciders]
-        for index, (record, old) in originals.items():
-            new = replayed[index]
+        for copy in deciders[1:]:
+            deque(copy.decide(entries), maxlen=0)
+        for index, new in enumerate(new for output in deciders[0].decide(entries) for new in output.verdicts):
+            if index not in originals:
+                continue
+            record, old = originals[index]
             if record.version == 1:
                 alone = decode_verdict(self._alone(partition, record))
                 new = encode(replace(alone, graph_class=decode_verdict(new).graph_class))

@@ -156,7 +156,7 @@ class _Creator:
                         "Create the topics yourself, as in docs/stores.md."
                     ) from error()
             states = describe(connection)
-            if not states.keys() >= topics.keys():
+            if not states.keys() >= ({"updates"} if "updates" in topics else set(TOPICS)):
                 raise errors.LeaderNotAvailableError
             return states
 

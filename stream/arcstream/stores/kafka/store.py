@@ -21,7 +21,7 @@ from arcstream.stores.kafka.meta import Description, Meta
 from arcstream.stores.kafka.reader import Reader
 from arcstream.stores.kafka.settings import Cluster, Topic
 from arcstream.stores.kafka.shelf import Shelf, is_before
-from arcstream.stores.kafka.topics import TOPICS, describe, layout_of
+from arcstream.stores.kafka.topics import TOPICS, describe, describe_all, layout_of
 from arcstream.stores.kafka.upgrade import upgrade
 from arcstream.stores.kafka.watch import Watch
 from arcstream.stores.kafka.writer import Outgoing, Writer
@@ -192,9 +192,8 @@ class KafkaStore(Store, Trimmable):
             headers = [("content-type", CONTENT_TYPES[encoding_of(value)].encode())]
             if len(value) > self.layout.value_bytes:
                 chunked = Chunked(value, self.layout.value_bytes)
-                offsets = self._writer.write(
-                    "chunks", [Outgoing(partition, chunked.key, piece) for piece in chunked.pieces]
-                )
+                pieces = [Outgoing(partition, chunked.key, piece) for piece in chunked.pieces]
+                offsets = self._writer.write("chunks", pieces)
                 headers.append(chunked.header(offsets[0], offsets[-1]))
                 value = chunked.stand_in()
             records.append(Outgoing(partition, None, value, headers))
@@ -242,7 +241,7 @@ class KafkaStore(Store, Trimmable):
         self.is_new = description is None
         description = description or make_store(self.connection, self._meta, states, wanted)
         if len(states) < len(TOPICS):  # Its creator may have finished between the two looks.
-            states = describe(self.connection)
+            states = describe_all(self.connection)
         self.partitioner: Partitioner = description.partitioner
         self._watch = Watch(self.connection, self._meta, description, states)
         self.confirm()
@@ -290,9 +289,8 @@ class KafkaStore(Store, Trimmable):
 
     def _backward(self, topic: Topic, partition: int, at: int | None = None) -> Generator[bytes, None, None]:
         shelf = self._shelf(topic, partition)
-        yield from map(
-            shelf.whole, shelf.backward(None if at is None else shelf.first_from(at + 1, shelf.reader.end()))
-        )
+        stop = None if at is None else shelf.first_from(at + 1, shelf.reader.end())
+        yield from map(shelf.whole, shelf.backward(stop))
 
 
 def _values(placed: Generator[tuple[int, bytes], None, None]) -> Generator[bytes, None, None]:

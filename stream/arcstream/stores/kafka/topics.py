@@ -1,5 +1,6 @@
 """A store's topics as the cluster describes them, and the settings that they must have."""
 
+import time
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, get_args
@@ -22,6 +23,7 @@ _WATCHED = [
     *_RETENTION,
     *("cleanup.policy", "max.message.bytes", "min.insync.replicas", "unclean.leader.election.enable"),
 ]
+_NEWS_S = 2.0
 _USUAL_CAP_BYTES = 1_000_000
 _SMALLEST_CAP_BYTES = 64 * 1024
 _FRAMING_BYTES = 8 * 1024
@@ -66,6 +68,14 @@ def describe(connection: Connection, patience_s: float | None = None) -> dict[To
         return states
 
     return connection.ask(f"describe the topics {connection.cluster.prefix}.*", request, patience_s)
+
+
+def describe_all(connection: Connection, patience_s: float | None = None) -> dict[Topic, TopicState]:
+    """Like `describe`, but a topic counts as missing only after a while: a broker may not yet know one that is new."""
+    deadline = time.monotonic() + _NEWS_S
+    while len(states := describe(connection, patience_s)) < len(TOPICS) and time.monotonic() < deadline:
+        time.sleep(_NEWS_S / 20)
+    return states
 
 
 def _state(found: dict[str, Any]) -> TopicState:

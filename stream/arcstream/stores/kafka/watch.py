@@ -17,7 +17,7 @@ from arcstream.stores.kafka.settings import Topic
 from arcstream.stores.kafka.topics import (
     Settings,
     TopicState,
-    describe,
+    describe_all,
     finite_retention,
     read_settings,
     require_topics,
@@ -102,7 +102,7 @@ class Watch:
         return beginnings
 
     def _confirm(self, patience_s: float | None) -> None:
-        states = describe(self._connection, patience_s)
+        states = describe_all(self._connection, patience_s)
         try:
             require_topics(self._cluster, states, self._partitions, self._ids, upgraded=False)
         except StoreError:
