@@ -130,3 +130,11 @@ def test_a_client_follows_the_store_s_partitioner(kafka_url):
         verdicts = client.submit_batch([step(graph, 0) for graph in graphs], timeout=90)
         assert [(v.accepted, v.partition) for v in verdicts] == [(True, zlib.crc32(g.encode()) % 3) for g in graphs]
         assert [next(client.follow(graph, timeout=30)) for graph in graphs] == verdicts
+
+
+def test_a_program_may_put_its_own_store_in_a_clients_place(tmp_path):
+    with Client(tmp_path / "log.db") as client, Client(tmp_path / "other.db") as other:
+        own, client.store = client.store, other.store
+        assert client.submit(insert("a")).accepted
+        assert (own.last_update(0), other.store.last_update(0)) == (None, 0)
+        client.store = own

@@ -45,6 +45,10 @@ class Client:
         """The open store, for reading its log."""
         return self._session.store()
 
+    @store.setter
+    def store(self, store: Store) -> None:
+        self._session.use(store)
+
     def close(self) -> None:
         """Refuses new calls, and closes the store. Those under way get three seconds, if they wait for Kafka."""
         self._session.close()

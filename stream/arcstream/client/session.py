@@ -60,6 +60,10 @@ class Session:
                 self._store = self._connect()
             return self._store
 
+    def use(self, store: Store) -> None:
+        """Takes another view of the same log, such as a wrapper of the present one, for the calls that follow."""
+        self._store = store
+
     def require_open(self) -> None:
         if self._refuses_calls:
             raise _closed()
