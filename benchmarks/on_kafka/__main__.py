@@ -33,17 +33,14 @@ class Comparison(NamedTuple):
 
 _WORKER = f"One worker, exactly once, sliding window of {WINDOW:,} vertices"
 _LATENCY = f"From send to committed verdict at {latency.UPDATES_PER_S:,} updates a second"
-_TRANSACTION = "the median of back-to-back one-record transactions by stock aiokafka"
-_LONE = "the median of such transactions 30 ms apart"
+_LONE = "the median of one-record transactions by stock aiokafka, 30 ms apart"
 _MANY = f"Worker's CPU time per update, {GRAPHS:,} graphs on {PARTITIONS} partitions"
 COMPARISONS = [
     Comparison(_WORKER, "a stock Faust agent that only copies", "worker", "faust", "updates/s", 5, "higher"),
     Comparison(_WORKER, "Quix Streams, exactly once, a fixed verdict", "worker", "quix", "updates/s", 0.6, "higher"),
-    Comparison(_MANY, "one graph on one partition", "many graphs", "one graph", "µs", 1.5, "lower"),
-    Comparison(f"{_LATENCY}, median", _TRANSACTION, "median", "transaction", "ms", 3, "lower"),
-    Comparison(f"{_LATENCY}, 99th percentile", _TRANSACTION, "p99", "transaction", "ms", 10, "lower"),
-    Comparison("That median", _LONE, "median", "lone transaction", "ms", 3, "lower"),
-    Comparison("That 99th percentile", _LONE, "p99", "lone transaction", "ms", 10, "lower"),
+    Comparison(_MANY, "one graph on one partition", "many graphs", "one graph", "µs", 1.25, "lower"),
+    Comparison(f"{_LATENCY}, median", _LONE, "median", "lone transaction", "ms", 3, "lower"),
+    Comparison(f"{_LATENCY}, 99th percentile", _LONE, "p99", "lone transaction", "ms", 10, "lower"),
     Comparison("One auditor, on that sliding window", "one worker", "auditor", "worker", "updates/s", 1, "higher"),
 ]
 
@@ -64,8 +61,7 @@ def one_round(broker: Broker, one_graph: list[Entry], many_graphs: list[Entry]) 
     with new_store(PARTITIONS) as store:
         figures["many graphs"] = throughput.worker_cpu_us(store, many_graphs)
     with new_store() as store:
-        figures["transaction"] = latency.transaction_ms(store, 0)
-        figures["lone transaction"] = latency.transaction_ms(store, 0.03)
+        figures["lone transaction"] = latency.transaction_ms(store)
     with new_store() as store:
         figures["median"], figures["p99"] = latency.verdict_ms(store, one_graph)
     return figures

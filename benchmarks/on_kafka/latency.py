@@ -15,21 +15,19 @@ UPDATES_PER_S = 1000
 _WARM_UP_UPDATES = 2000
 _MEASURED_UPDATES = 6000
 _TRANSACTIONS = 100
+_PAUSE_S = 0.03
+"""Without it a transaction may find the last one's markers unwritten, and this client then waits 20 ms."""
 
 
-def transaction_ms(store: KafkaStore, pause_s: float) -> float:
-    """The median from begin to commit, by aiokafka as it comes.
-
-    With no pause between them, as in a busy worker, each may find the last one's markers unwritten. It then includes
-    the 20 ms that this client waits before it asks again.
-    """
+def transaction_ms(store: KafkaStore) -> float:
+    """The median from begin to commit, by aiokafka as it comes."""
     cluster = store.cluster
 
     async def times_s() -> list[float]:
         times = []
         async with AIOKafkaProducer(**cluster.client_options(), transactional_id=cluster.prefix) as producer:
             for _ in range(_TRANSACTIONS):
-                await asyncio.sleep(pause_s)
+                await asyncio.sleep(_PAUSE_S)
                 started = time.monotonic()
                 async with producer.transaction():
                     await producer.send_and_wait(cluster.topic("verdicts"), b"{}", partition=0)

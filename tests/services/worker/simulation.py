@@ -8,6 +8,7 @@ import asyncio
 import itertools
 import random
 from collections import Counter
+from dataclasses import replace
 
 from prometheus_client import CollectorRegistry
 
@@ -42,6 +43,7 @@ class Simulation:
         self.expected = Processor(snapshot_interval=_SNAPSHOT_INTERVAL).process(self.updates)
         self.arrived = 0
         self.verdicts, self.snapshots, self.group_offset = [], [], None
+        self.offset_was_ahead = False
         self.epoch, self.open = 0, None
         self.in_flight = []
         """Requests whose sender gave up on them. They may still arrive."""
@@ -76,8 +78,10 @@ class Simulation:
     def commit(self):
         self.verdicts += self.open["verdicts"]
         self.snapshots += self.open["snapshots"]
-        self.group_offset, self.open = self.open["offset"], None
+        self.group_offset, self.open = self.open["offset"] or self.group_offset, None
         assert self.verdicts == self.expected.verdicts[: len(self.verdicts)], "a reader could see a wrong verdict"
+        pending = self.updates[len(self.verdicts) : len(self.verdicts) + 1]
+        self.offset_was_ahead |= any((self.group_offset or 0) > record.offset for record in pending)
 
     def maybe_fail(self, step, moment):
         if not self._stormy or self.random.random() >= self._fault_rate:
@@ -102,6 +106,7 @@ class Simulation:
     def _start_worker(self):
         draw = self.random
         bounds = Bounds(draw.randint(1, 6), draw.choice([1, 300, 5000]), draw.choice([1, 3]), draw.choice([1, 2000]))
+        bounds = replace(bounds, offset_s=draw.choice([0, 10]))
         owner = Owner(0, _Log(self), _METRICS, bounds, clock=itertools.count().__next__)
         owner.resume()
         self._workers.append((owner, asyncio.create_task(owner.run())))
@@ -127,6 +132,7 @@ class Simulation:
             elif draw.random() < 0.3:
                 owner.resume()
             self._fetch(owner)
+            owner.catch_up_offset()
         if not self._workers:
             self._start_worker()
 

@@ -22,6 +22,7 @@ def simulate(seeds, kind=Simulation):
                 await world.run()
                 assert world.verdicts == world.expected.verdicts
                 assert world.snapshots == world.expected.snapshots
+                assert not world.offset_was_ahead
             except Exception as failure:
                 failure.add_note(f"seed {seed}")
                 raise

@@ -94,9 +94,10 @@ class Assignment:
         return "; ".join(map(self._why_stuck, self._stuck)) or None
 
     def take_stock(self) -> None:
-        """Updates the gauges, and notes which partitions get nowhere. Call it often."""
+        """Updates the gauges and the group's offsets, and notes which partitions get nowhere. Call it often."""
         behind = {}
         for partition, owner in self._owners.items():
+            owner.catch_up_offset()
             lag = max(owner.lag, self._watchdog.written_ends.get(partition, 0) - owner.committed)
             self._metrics.show(partition, lag, owner.processor)
             if lag:  # Also in recovery: one that fails at each batch would seem to start afresh each time.
@@ -105,6 +106,9 @@ class Assignment:
         for partition in self._stuck:
             if partition not in known and self._owners[partition].processor and self._watchdog.reachable.is_set():
                 _log.warning("%s", self._why_stuck(partition), extra={"partition": partition})
+
+    def state_size(self) -> int:
+        return sum(owner.processor.size() for owner in self._owners.values() if owner.processor)
 
     def _why_stuck(self, partition: int) -> str:
         watchdog, cause = self._watchdog, ""

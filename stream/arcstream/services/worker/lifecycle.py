@@ -5,6 +5,7 @@ import logging
 from contextlib import suppress
 
 from arcstream.errors import StoreError, Unreachable
+from arcstream.services.collecting import Collector
 from arcstream.services.monitoring import LOOK_PATIENCE_S, Monitor
 from arcstream.services.signals import on_stop
 from arcstream.services.worker.app import WorkerApp
@@ -43,11 +44,13 @@ async def run_worker(store: KafkaStore, encoding: Encoding, monitor: Monitor) ->
     watchdog = Watchdog(store)
     assignment = Assignment(store, link, encoding, metrics, watchdog, on_exit)
     app = WorkerApp(link, assignment)
+    collector = Collector()
 
     async def report() -> None:
         while app.crash_reason is None:
             reachable = watchdog.reachable.is_set()
             assignment.take_stock()
+            collector.tend(assignment.state_size())
             metrics.broker_up.set(reachable)
             monitor.not_ready = assignment.not_ready() if reachable else "waiting for Kafka"
             monitor.beat()

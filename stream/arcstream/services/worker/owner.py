@@ -10,7 +10,7 @@ Then, for each batch:
   1. Decide. The engines run ahead of the log from here until step 5 succeeds.
   2. Begin a transaction.
   3. Write the verdicts and any snapshots, and wait until the broker has taken every one.
-  4. Add the group's offset. Only lag monitors read it.
+  4. About once a second, add the group's offset. It costs two round trips, and only lag monitors read it.
   5. Commit.
 
 After any failure or unknown outcome the processor is thrown away, and the owner starts again from R1. Nothing
@@ -68,6 +68,8 @@ class Bounds:
     batch_s: float = 0.25
     backlog_bytes: int = 8 * 1024 * 1024
     """Fetched and not yet decided. Past this, the partition is not fetched."""
+    offset_s: float = 1.0
+    """How long the group's offset may trail the verdicts."""
 
 
 @dataclass(frozen=True)
@@ -106,7 +108,8 @@ class Owner:
         self._clock = clock
         self._backlog: deque[tuple[list[Record], int]] = deque()
         self._backlog_bytes = 0
-        self._fetched = self._log_end = 0
+        self._fetched = self._log_end = self._group_offset = 0
+        self._committed_at = self._group_offset_at = float("-inf")
         self._out_of_range = False
         self._assigned = asyncio.Event()
         self._has_work = asyncio.Event()
@@ -134,6 +137,12 @@ class Owner:
             self._backlog.append((records, size_bytes))
             self._backlog_bytes += size_bytes
         self._has_work.set()
+
+    def catch_up_offset(self) -> None:
+        """Call it now and then. A partition that has fallen idle gets an empty batch, for the group's offset."""
+        is_idle = not self._in_batch.locked() and self._clock() - self._committed_at >= self._bounds.offset_s
+        if is_idle and self._group_offset != self.committed:
+            self._has_work.set()
 
     def resume(self) -> None:
         """The partition is assigned to this worker, for the first time or again."""
@@ -169,7 +178,8 @@ class Owner:
         processor = await self._log.recover()  # R2
         self.processor = processor
         self._fetched = self.committed = processor.next_offset
-        self._has_work.set()  # An empty batch puts the group's offset right, whatever was done to it.
+        self._group_offset_at = float("-inf")
+        self._has_work.set()  # The first batch, even if empty, puts the group's offset right, whatever was done to it.
         took_s = self._clock() - started
         self._metrics.recovery_s.observe(took_s)
         _log.info(
@@ -195,10 +205,12 @@ class Owner:
                 started = self._clock()
                 await self._log.begin()  # 2
                 await self._log.write(outputs)  # 3
-                await self._log.add_offset(next_offset)  # 4
+                if not outputs or started - self._group_offset_at >= self._bounds.offset_s:
+                    await self._log.add_offset(next_offset)  # 4
+                    self._group_offset, self._group_offset_at = next_offset, started
                 await self._log.commit()  # 5
-                self.committed = next_offset
-                self._metrics.committed(outputs, self._clock() - started)
+                self.committed, self._committed_at = next_offset, self._clock()
+                self._metrics.committed(outputs, self._committed_at - started)
                 del outputs  # An idle partition must not hold on to its last batch.
 
     async def _decide(self, processor: Processor) -> list[Output]:
