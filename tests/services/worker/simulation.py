@@ -43,7 +43,6 @@ class Simulation:
         self.expected = Processor(snapshot_interval=_SNAPSHOT_INTERVAL).process(self.updates)
         self.arrived = 0
         self.verdicts, self.snapshots, self.group_offset = [], [], None
-        self.offset_was_ahead = False
         self.epoch, self.open = 0, None
         self.in_flight = []
         """Requests whose sender gave up on them. They may still arrive."""
@@ -81,7 +80,7 @@ class Simulation:
         self.group_offset, self.open = self.open["offset"] or self.group_offset, None
         assert self.verdicts == self.expected.verdicts[: len(self.verdicts)], "a reader could see a wrong verdict"
         pending = self.updates[len(self.verdicts) : len(self.verdicts) + 1]
-        self.offset_was_ahead |= any((self.group_offset or 0) > record.offset for record in pending)
+        self.faults["offset ahead"] += any((self.group_offset or 0) > record.offset for record in pending)
 
     def maybe_fail(self, step, moment):
         if not self._stormy or self.random.random() >= self._fault_rate:

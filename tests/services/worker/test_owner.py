@@ -22,7 +22,6 @@ def simulate(seeds, kind=Simulation):
                 await world.run()
                 assert world.verdicts == world.expected.verdicts
                 assert world.snapshots == world.expected.snapshots
-                assert not world.offset_was_ahead
             except Exception as failure:
                 failure.add_note(f"seed {seed}")
                 raise
@@ -36,6 +35,7 @@ def simulate(seeds, kind=Simulation):
 @pytest.mark.parametrize("seeds", [range(1000), pytest.param(range(1000, 21000), marks=pytest.mark.exhaustive)])
 def test_committed_output_is_the_fault_free_output_whatever_fails(seeds):
     faults = simulate(seeds)
+    assert not faults["offset ahead"]
     assert set(faults) >= set(itertools.product(STEPS, MOMENTS, FAULTS))
     assert set(faults) >= {("commit", "late", "applied"), ("commit", "late", "refused"), ("fence", "late", "applied")}
 
