@@ -231,8 +231,9 @@ def test_a_snapshot_and_a_witness_larger_than_a_record_pass_and_verify(kafka_url
 def test_a_record_that_the_broker_refuses_stops_the_worker_and_commits_nothing(kafka_url):
     with opened(kafka_url, partitions=1) as store, worker(store) as running:
         running.wait_ready()
-        configure_topic(store, "verdicts", {"max.message.bytes": "1000"})
-        write(store, "updates", (0, b"g", insert("x" * 1000)))
+        configure_topic(store, "verdicts", {"max.message.bytes": "65536"})
+        with running.paused():  # So that they make one batch.
+            write(store, "updates", *[(0, b"g", insert(f"{number:01000}")) for number in range(80)])
         assert running.wait_exit() == 2
         assert "MessageSizeTooLarge" in running.log
         configure_topic(store, "verdicts", {"max.message.bytes": "1000000"})
