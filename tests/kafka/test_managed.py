@@ -172,7 +172,7 @@ def throttled(broker, graphs, bytes_per_s, timeout_ms):
 
 @pytest.mark.slow
 def test_a_checkpoint_that_a_quota_holds_past_the_transactions_timeout_is_given_longer(managed):
-    url, settings = throttled(managed, 8, 100_000, timeout_ms=2000)
+    url, settings = throttled(managed, 8, 50_000, timeout_ms=2000)
     with opened(url) as store, Service("worker", "--store", url, env=settings) as worker:
         settle(store)
         assert_as_without_faults(store)
