@@ -7,7 +7,7 @@ def test_the_commands_that_it_suggests_work(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     assert main(["example", "my data"]) == main(["example", "my data"]) == 0
     suggested = {line for line in capsys.readouterr().out.splitlines() if line.startswith("  arcstream ")}
-    assert [main(shlex.split(line)[1:]) for line in suggested] == [0, 0]
+    assert [main(shlex.split(line)[1:]) for line in suggested] == [0, 0, 0]
     assert "read097" in capsys.readouterr().out
 
 

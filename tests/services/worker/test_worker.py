@@ -3,6 +3,7 @@
 import json
 import re
 import time
+from contextlib import ExitStack
 
 import pytest
 from kafka import TopicPartition
@@ -10,6 +11,7 @@ from kafka.structs import OffsetAndMetadata
 
 from arcstream.core.recovery import decision, recover
 from arcstream.stores.kafka.reader import Reader
+from arcstream.stores.kafka.upgrade import WORKERS_PROTOCOL
 from arcstream.workloads import generate
 from arcstream_schemas.codec import decode_snapshot, decode_verdict, encode, parse
 from arcstream_schemas.limits import MAX_RECORD_BYTES
@@ -159,6 +161,15 @@ def test_a_joiner_reloads_only_what_it_gets_and_an_idle_worker_takes_over(kafka_
             settle(store)
             assert idle.metric("arcstream_interruptions_total") == 0
         assert_as_without_faults(store)
+
+
+def test_workers_that_start_together_settle_in_a_rebalance_for_each_at_most(kafka_url):
+    with opened(kafka_url) as store, ExitStack() as stack:
+        everyone = [stack.enter_context(Service("worker", "--store", kafka_url)) for _ in range(3)]
+        assert all(running.wait_ready().log.count("assigned") <= len(everyone) for running in everyone)
+        group = store.cluster.group("workers")
+        described = lambda: store.connection.admin.describe_groups([group])[group]  # noqa: E731
+        wait_until(lambda: described()["protocol_data"] == WORKERS_PROTOCOL, "the group to show its release")
 
 
 def test_a_worker_is_alive_but_not_ready_while_an_open_transaction_hides_verdicts(kafka_url):

@@ -16,6 +16,7 @@ from arcstream.stores.kafka.store import KafkaStore
 from arcstream_schemas.codec import Encoding
 
 _RECOVERIES_AT_ONCE = 4
+_OFFSET_PATIENCE_S = 1.0
 
 _log = logging.getLogger(__name__)
 
@@ -75,6 +76,8 @@ class Assignment:
 
     async def close(self) -> None:
         self._closed = True
+        finishing = asyncio.gather(*(owner.finish_offset() for owner in self._owners.values()))
+        await asyncio.wait([finishing], timeout=_OFFSET_PATIENCE_S)
         await self.revoke()
         await self._give_up(set(self._owners))
 

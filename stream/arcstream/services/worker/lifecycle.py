@@ -14,8 +14,9 @@ from arcstream.services.worker.metrics import WorkerMetrics
 from arcstream.services.worker.threads import in_thread
 from arcstream.services.worker.watchdog import Watchdog
 from arcstream.stores.kafka.brokers import brokers_of
-from arcstream.stores.kafka.seam_aiokafka import Link, adapt
+from arcstream.stores.kafka.seam_aiokafka import Link, adapt, offer_first
 from arcstream.stores.kafka.store import KafkaStore
+from arcstream.stores.kafka.upgrade import WORKERS_PROTOCOL
 from arcstream_schemas.codec import Encoding
 
 _REPORT_INTERVAL_S = 0.1
@@ -40,6 +41,7 @@ async def run_worker(store: KafkaStore, encoding: Encoding, monitor: Monitor) ->
     brokers = brokers_of(store.cluster)
     link = Link(store.cluster, brokers.servers, brokers.has_dropped)
     adapt(link)
+    offer_first(WORKERS_PROTOCOL)
     metrics = WorkerMetrics(monitor.registry)
     watchdog = Watchdog(store)
     assignment = Assignment(store, link, encoding, metrics, watchdog, on_exit)

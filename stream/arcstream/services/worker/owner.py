@@ -24,7 +24,7 @@ import logging
 import time
 from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 from arcstream.core.processor import Output, Processor
@@ -155,6 +155,13 @@ class Owner:
     async def finish_batch(self) -> None:
         async with self._in_batch:
             pass
+
+    async def finish_offset(self) -> None:
+        """Before a stop. From here on the group's offset is exact, so that lag is true while no worker runs."""
+        self._bounds = replace(self._bounds, offset_s=0)
+        await self.finish_batch()
+        self.catch_up_offset()
+        await asyncio.sleep(0)  # The batch for it begins.
 
     async def run(self) -> None:
         """Serves until it is cancelled, or meets an error that another try would not cure."""

@@ -12,18 +12,11 @@ from arcstream.errors import StoreError
 from arcstream.services.worker.owner import Delivery
 from arcstream.stores.kafka.connection import not_authorized
 from arcstream.stores.kafka.seam_aiokafka import Link
-from arcstream.stores.kafka.upgrade import WORKERS_PROTOCOL
 
 _FETCH_RECORDS = 50_000
 _FETCH_WAIT_S = 0.1
 """Also the longest that a partition waits for its next fetch after its owner has made room."""
 _RECONNECT_S = 1.0
-
-
-class _CurrentAssignor(StickyPartitionAssignor):  # type: ignore[misc]
-    """A group settles on this name exactly when no member is of release 1.0.0, which offers only the stock one."""
-
-    name = WORKERS_PROTOCOL
 
 
 class Source:
@@ -45,7 +38,7 @@ class Source:
                 **self._link.client_options()
                 | {"request_timeout_ms": cluster.request_timeout_ms + cluster.session_timeout_ms},
                 group_id=cluster.group("workers"),
-                partition_assignment_strategy=[_CurrentAssignor, StickyPartitionAssignor],
+                partition_assignment_strategy=[StickyPartitionAssignor],
                 session_timeout_ms=cluster.session_timeout_ms,
                 heartbeat_interval_ms=cluster.heartbeat_interval_ms,
                 # A leader that had not yet heard of a new topic would assign nothing for five minutes.

@@ -15,8 +15,9 @@ from typing import Any
 from aiokafka import client, conn, errors
 from aiokafka.abc import AbstractTokenProvider
 from aiokafka.conn import AIOKafkaConnection
-from aiokafka.consumer import fetcher
+from aiokafka.consumer import fetcher, group_coordinator
 from aiokafka.producer import sender
+from aiokafka.protocol.group import JoinGroupRequest
 from aiokafka.protocol.metadata import MetadataRequest
 from aiokafka.protocol.produce import ProduceRequest
 from aiokafka.record.default_records import DefaultRecordBatch, _DefaultRecordBatchPy
@@ -60,6 +61,22 @@ def adapt(link: Link) -> None:
     # aiokafka then waits 20 ms: that would be most of the time from update to verdict.
     sender.BACKOFF_OVERRIDE = 0.002
     fetcher.MemoryRecords, fetcher.PartitionRecords = _Batches, _PlainRecords
+
+
+def offer_first(protocol: str) -> None:
+    """Has each consumer offer its one assignor under this name, and then under its own.
+
+    Given two assignors, aiokafka joins once for each, with a longer list each time. Every such change starts another
+    rebalance, so two members can keep each other out of the group for good.
+    """
+
+    class Request(JoinGroupRequest):  # type: ignore[misc]
+        def __init__(self, *fields: Any) -> None:
+            *others, [(own_name, metadata)] = fields
+            super().__init__(*others, [(protocol, metadata), (own_name, metadata)])
+
+    group_coordinator.JoinGroupRequest = Request
+    group_coordinator.GroupCoordinator._lookup_assignor = lambda coordinator, _: coordinator._assignors[0]
 
 
 async def discard(producer: Any) -> None:
