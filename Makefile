@@ -6,6 +6,7 @@ PLAIN = .venv/bin
 COMPILED = .venv-compiled/bin
 INSTALL = pip install --quiet --disable-pip-version-check --constraint requirements.lock
 SOURCES = $(shell find engine schemas checker stream examples -type f ! -name '*.pyc')
+USUAL = not exhaustive and not chaos
 DEMO = build/demo
 # Two test processes for each core, since those on a broker mostly wait.
 JOBS ?= $(shell $(PYTHON) -c 'import os; print(min(2 * os.cpu_count(), 12))')
@@ -13,7 +14,7 @@ JOBS ?= $(shell $(PYTHON) -c 'import os; print(min(2 * os.cpu_count(), 12))')
 # The tests start hundreds of commands, and each would compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo demo-kafka test test-compiled branches lint exhaustive chaos fuzz bench
+.PHONY: demo demo-kafka test test-slow test-compiled branches lint exhaustive chaos fuzz bench
 
 demo: .venv/has-base
 	@rm -rf $(DEMO) && mkdir -p $(DEMO)
@@ -27,11 +28,14 @@ demo-kafka: .venv/has-test
 	$(PLAIN)/python -m tests.kafka.demo
 
 test: .venv/has-test
-	$(PLAIN)/pytest -n $(JOBS) $(ARGS)
+	$(PLAIN)/pytest -n $(JOBS) -m "not slow and $(USUAL)" $(ARGS)
+
+test-slow: .venv/has-test
+	$(PLAIN)/pytest -n $(JOBS) -m "slow and $(USUAL)" $(ARGS)
 
 test-compiled: .venv/has-test .venv-compiled/has-test
 	$(COMPILED)/arcstream --version | grep compiled
-	ARCSTREAM_TEST_PLAIN=$(CURDIR)/$(PLAIN)/arcstream $(COMPILED)/pytest -n auto -m "not kafka and not exhaustive and not chaos" $(ARGS)
+	ARCSTREAM_TEST_PLAIN=$(CURDIR)/$(PLAIN)/arcstream $(COMPILED)/pytest -n auto -m "not kafka and $(USUAL)" $(ARGS)
 
 branches: .venv/has-test
 	$(PLAIN)/coverage run -m pytest -q $(patsubst %,tests/engine/test_%.py,branches graph state callers trials)

@@ -9,6 +9,7 @@ from tests.kafka.broker import OLDEST, LocalBroker, LocalCluster, NoBroker, jars
 
 COSTLY_FIXTURES = ("secure", "managed", "three_brokers", "old_broker", "browser")
 """Each starts a program of its own, so the tests that use one stay in one process."""
+OWN_BROKERS = {"secure", "managed"}
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -18,6 +19,8 @@ def pytest_collection_modifyitems(items):
         for name in COSTLY_FIXTURES:
             if name in item.fixturenames:
                 item.add_marker(pytest.mark.xdist_group(name))
+        if not OWN_BROKERS.isdisjoint(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
     items.sort(key=lambda item: [item.get_closest_marker(name) is None for name in ("slow", "kafka")])
 
 

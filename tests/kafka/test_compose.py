@@ -31,6 +31,7 @@ def test_the_image_runs_arcstream_as_another_user_than_root():
         assert (compose.ROOT / kept).exists()
 
 
+@pytest.mark.slow
 @pytest.mark.kafka
 def test_the_services_commands_and_health_checks_work_on_the_files_own_broker(kafka_jars):
     with LocalBroker(overrides={}) as broker, contextlib.ExitStack() as stack:
