@@ -19,7 +19,7 @@ from arcstream_engine import (
     Witness,
 )
 from tests.engine.checked import edges_of
-from tests.oracle import assert_witness, with_vertex
+from tests.oracle import assert_witness, class_of, with_vertex
 
 
 def path(n, limit="pca"):
@@ -200,3 +200,27 @@ def test_a_sliding_window_keeps_nothing_of_what_has_left():
             gc.collect()
             objects.append(len(gc.get_objects()))
     assert objects[1] - objects[0] < 200
+
+
+@pytest.mark.parametrize("is_enabled", [True, False])
+def test_building_a_whole_graph_leaves_the_collector_as_it_was_even_on_a_rejection(is_enabled):
+    (gc.enable if is_enabled else gc.disable)()
+    try:
+        assert len(DynamicGraph.from_networkx(networkx.cycle_graph(9))) == 9
+        with pytest.raises(Rejected):
+            DynamicGraph.from_networkx(networkx.star_graph(3))
+        assert gc.isenabled() == is_enabled
+    finally:
+        gc.enable()
+
+
+@pytest.mark.parametrize("limit", ["pig", "phca", "pca"])
+def test_a_whole_graph_gets_the_oracle_s_class_or_a_witness(limit):
+    for source in networkx.graph_atlas_g()[:209]:
+        edges = {node: set(source[node]) for node in source}
+        try:
+            graph = DynamicGraph.from_networkx(source, limit)
+        except Rejected as rejected:
+            assert_witness(edges, rejected.witness, limit)
+        else:
+            assert (graph.graph_class, edges_of(graph.export())) == (class_of(edges), edges)
