@@ -177,8 +177,8 @@ class DynamicGraph:
 
     def arcs(self) -> dict[Hashable, tuple[int, int]]:
         """A proper model on the points 0 to 2n - 1 of a circle. An arc with end < start passes the last point. O(n)."""
-        sides = self._order.sides()
-        return listing.arcs_of(listing.names_in(sides), listing.reach_in(sides))
+        names, reach, _ = listing.whole_order(self._order)
+        return listing.arcs_of(names, reach)
 
     def export(self) -> State:
         """The graph as plain data, which `restore` takes. O(n)."""

@@ -1,11 +1,15 @@
 """Reading a representation out: a vertex's neighbours, the whole order, and a model of arcs."""
 
 from collections.abc import Hashable
+from typing import Final
 
 from arcstream_engine.blocks import Side, Vertex
 from arcstream_engine.errors import GraphError
 from arcstream_engine.paths import end_of_line
 from arcstream_engine.representation import Representation
+
+FLIPPED: Final = 1
+STOP: Final = 2
 
 
 def neighbors_of(vertex: Vertex) -> list[Vertex]:
@@ -25,23 +29,34 @@ def names_in(sides: list[Side]) -> list[Hashable]:
     return names
 
 
-def reach_in(sides: list[Side]) -> list[int]:
-    """For each vertex of the whole order, how many of those after it are its neighbours. O(n)."""
+def whole_order(order: Representation) -> tuple[list[Hashable], list[int], list[int]]:
+    """Every vertex; how many of those after each are its neighbours; and each block's hint. O(n).
+
+    It is one pass, since in a large graph each pass misses the cache at every object.
+    """
+    names: list[Hashable] = []
     reach: list[int] = []
-    if not sides:
-        return reach
-    far = sides[0]
-    count = far.block.size
-    for side in sides:
+    hints: list[int] = []
+    anchor = order.paths.anchor
+    if anchor is None:
+        return names, reach, hints
+    side = far = anchor.side
+    count = 0
+    while not hints or side is not anchor.side:
         if count == 0:
             far, count = side, side.block.size
         while far is not side.far_right:
             far = far.next
             count += far.block.size
+        member = side.first_member
         for _ in range(side.block.size):
             count -= 1
+            names.append(member.name)
             reach.append(count)
-    return reach
+            member = side.member_after(member)
+        hints.append((0 if side is side.block.forward else FLIPPED) + (0 if side.stop is None else STOP))
+        side = side.next
+    return names, reach, hints
 
 
 def stop_names(order: Representation) -> list[Hashable]:

@@ -4,7 +4,7 @@ from typing import Any
 
 from arcstream_engine.blocks import Vertex
 from arcstream_engine.forbidden.rings import outside
-from arcstream_engine.listing import names_in, reach_in
+from arcstream_engine.listing import whole_order
 from arcstream_engine.representation import Representation
 
 
@@ -12,8 +12,7 @@ def prove(order: Representation, placed: Vertex | None, needs_obstruction: bool)
     """O(d), or O(n) if blocks were rearranged. That happens only in a graph that three cliques cover."""
     proof: dict[str, Any] = {}
     if order.is_rearranged:
-        sides = order.sides()
-        proof["order"], proof["reach"] = names_in(sides), reach_in(sides)
+        proof["order"], proof["reach"], _ = whole_order(order)
     elif placed is not None:
         if order.swaps:
             proof["swaps"] = [(one.name, other.name) for one, other in order.swaps]

@@ -5,11 +5,10 @@ from typing import Final, NamedTuple
 
 from arcstream_engine.blocks import NOWHERE, Side, Vertex
 from arcstream_engine.errors import CorruptState
-from arcstream_engine.listing import names_in, reach_in
+from arcstream_engine.listing import FLIPPED, STOP, whole_order
 from arcstream_engine.representation import GraphClass, Representation
 
-_FLIPPED: Final = 1
-_STOP: Final = 2
+_DIGITS: Final = bytes.maketrans(bytes(range(4)), b"0123")
 
 
 class State(NamedTuple):
@@ -26,11 +25,8 @@ class State(NamedTuple):
 
 
 def export(order: Representation, limit: GraphClass) -> State:
-    sides = order.sides()
-    digits = bytearray()
-    for side in sides:
-        digits.append(ord("0") + (0 if side is side.block.forward else _FLIPPED) + (0 if side.stop is None else _STOP))
-    return State(limit, names_in(sides), reach_in(sides), digits.decode())
+    names, reach, hints = whole_order(order)
+    return State(limit, names, reach, bytes(hints).translate(_DIGITS).decode())
 
 
 def restore(state: State, order: Representation, vertices: dict[Hashable, Vertex]) -> None:
@@ -84,7 +80,7 @@ def _find_paths(far: list[int], hints: list[int], is_ring: bool) -> list[list[in
     paths: list[list[int]] = []
     for index in range(m):
         is_first = index == 0 or far[index - 1] == index - 1
-        if hints[index] & _STOP:
+        if hints[index] & STOP:
             if is_first:
                 paths.append([])
             paths[-1].append(index)
@@ -113,7 +109,7 @@ def _make_blocks(
     start = 0
     for size, hint in zip(sizes, hints, strict=True):
         side = order.new_block(members[start])
-        if hint & _FLIPPED:
+        if hint & FLIPPED:
             side = side.reverse
         for index in range(start + 1, start + size):
             order.append(side, members[index])

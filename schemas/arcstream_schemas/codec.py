@@ -188,14 +188,6 @@ def checksum(snapshot: Snapshot) -> int:
     return zlib.crc32(encode(msgspec.structs.replace(snapshot, checksum=0)))
 
 
-def seal(snapshot: Snapshot, encoding: Encoding) -> bytes:
-    """Encodes a snapshot whose `checksum` is 0 with its true one. In MessagePack that is the last byte, to replace."""
-    packed = encode(snapshot)
-    if encoding == "msgpack":
-        return packed[:-1] + encode(zlib.crc32(packed))
-    return encode(msgspec.structs.replace(snapshot, checksum=zlib.crc32(packed)), encoding)
-
-
 def to_json(data: bytes) -> bytes:
     """The same map as JSON on one line. Raises DecodeError."""
     try:

@@ -3,11 +3,13 @@ import os
 import random
 import subprocess
 import sys
+from statistics import median
 
 import pytest
 
 from arcstream.core import decisions
 from arcstream.core.processor import Processor
+from arcstream.core.snapshots import take_checkpoint
 from arcstream_engine import InvariantError
 from arcstream_schemas.codec import decode_snapshot, decode_verdict, encode, to_json
 from arcstream_schemas.events import Proof
@@ -118,6 +120,22 @@ def test_output_does_not_depend_on_batches_or_budgets():
     assert (verdicts, snapshots) == (whole.verdicts, whole.snapshots)
     assert processor.vertex_count == sum(len(held.graph) for held in processor.graphs.values())
     assert len(Processor().process(log, 1).verdicts) == 1
+
+
+def test_snapshots_drafted_ahead_are_those_of_the_moment_of_their_checkpoint():
+    rng, processor, shares = random.Random(2), Processor(snapshot_interval=50), []
+    names = ["\u00e6offset\0", *(f"g{number}" for number in range(300))]
+    for offset in range(9000):
+        op = rng.choice(["insert"] * 5 + ["remove", "drop", "check", "create"])
+        fields = {"check": {"class": "pig"}, "create": {"on_conflict": "repair"}, "drop": {}}
+        update = {"graph": rng.choice(names), "op": op} | fields.get(op, {"vertex": str(rng.randrange(6))})
+        if op == "insert":
+            update["neighbors"] = [str(vertex) for vertex in rng.sample(range(6), 2)]
+        drafted = sum(held.draft is not None for held in processor.graphs.values())
+        if parts := processor.process([Record(offset, None, encode(update))]).snapshots:
+            shares.append(drafted / len(processor.graphs))
+            assert [decode_snapshot(part.value) for part in parts] == [*take_checkpoint(processor.graphs, 0, offset)]
+    assert len(shares) >= 5 and median(shares) > 0.8
 
 
 def test_json_output_says_what_messagepack_output_says():

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from arcstream.client.calls import Call, read_verdict
 from arcstream.client.lanes import Lane
 from arcstream.core.patience import until
-from arcstream.core.store import Store
+from arcstream.core.store import AWAITS_VERDICTS, Store
 from arcstream.errors import ArcstreamError, Diverged, InputError, Unreachable, WriteFailed
 from arcstream.stores.sqlite.store import EmbeddedStore
 from arcstream_schemas.records import Entry, Position
@@ -26,6 +26,7 @@ class Committer(Lane[Call]):
         self._await_verdicts = await_verdicts
 
     def run(self) -> None:
+        AWAITS_VERDICTS.set(True)
         while (call := self.queue.get()) is not None:
             calls, size = [call], len(call.entries)
             while not self.queue.empty() and (call := self.queue.get()) is not None:

@@ -6,6 +6,8 @@ nor on whether the state came from a checkpoint. Every driver (the embedded log,
 A checkpoint is due once the updates since the last one number at least half the size of the state. So checkpoints cost
 amortised O(1) an update, and recovery replays a number of updates that is bounded by the state, not by the log.
 With the whole size in place of half, a graph that only grows would never get one.
+
+With many graphs, each of the last updates before a checkpoint drafts a few snapshots, so that none waits for them all.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -14,11 +16,11 @@ from typing import Any, Final, final
 from msgspec import UNSET
 
 from arcstream.core.decisions import NOTHING_TO_PROVE, Change, decide_change, decide_check, refuse
-from arcstream.core.snapshots import HeldGraph, restore_graph, unsealed_checkpoint
+from arcstream.core.snapshots import HeldGraph, draft_of, encode_checkpoint, restore_graph
 from arcstream.core.sources import Sources
 from arcstream.repair.graph import RepairingGraph
 from arcstream_engine import DynamicGraph
-from arcstream_schemas.codec import ENCODERS, Encoding, seal
+from arcstream_schemas.codec import ENCODERS, Encoding, decode_snapshot
 from arcstream_schemas.events import Check, Create, Drop, Error, GraphClass, Insert, Snapshot, Update, Verdict
 from arcstream_schemas.records import Entry, Record
 from arcstream_schemas.routing import Partitioner
@@ -31,6 +33,8 @@ OUTPUT_BUDGET_BYTES: Final = 8 * 1024 * 1024
 
 _GRAPH_WEIGHT: Final = 8
 """A graph's share in the size of the state, in vertices: about what its snapshot costs when it is empty."""
+
+_DRAFTS_FOR_EACH_UPDATE: Final = 32
 
 
 @final
@@ -102,6 +106,7 @@ class Processor:
         self._snapshot_interval = snapshot_interval
         self._since_checkpoint = 0
         self._checkpoint_owed = False
+        self._undrafted: list[str] | None = None
 
     def restore(self, offset: int, snapshots: list[Snapshot]) -> None:
         """Takes on the state after `offset` from a checkpoint. Raises CorruptState, and then changes nothing."""
@@ -132,8 +137,12 @@ class Processor:
             self._apply(record, offset, output)
             self.next_offset = offset + 1
             self._since_checkpoint += 1
-            if 0 < self._snapshot_interval <= self._since_checkpoint and 2 * self._since_checkpoint >= self.size():
-                self._checkpoint(output)
+            if self._snapshot_interval > 0:
+                left = max(self._snapshot_interval, (self.size() + 1) // 2) - self._since_checkpoint
+                if left <= 0:
+                    self._checkpoint(output)
+                elif left * _DRAFTS_FOR_EACH_UPDATE <= len(self.graphs):
+                    self._draft_some(left)
             if output.size_bytes >= budget_bytes:
                 break
         return output
@@ -152,12 +161,25 @@ class Processor:
     def _checkpoint(self, output: Output) -> None:
         output.version = self.version
         sources = self._sources.last if self.version > 1 else None
-        for snapshot in unsealed_checkpoint(self.graphs, self.partition, self.next_offset - 1, sources):
-            value = seal(snapshot, self._encoding)
-            output.snapshots.append(Record(snapshot.offset, _key(snapshot.graph), value))
+        for snapshot in encode_checkpoint(self.graphs, self.partition, self.next_offset - 1, sources):
+            value = snapshot.value or b""
+            if self._encoding != "msgpack":
+                value = snapshot.value = self._encode(decode_snapshot(value))
+            output.snapshots.append(snapshot)
             output.size_bytes += len(value)
         self._since_checkpoint = 0
         self._checkpoint_owed = False
+        self._undrafted = None
+
+    def _draft_some(self, updates_left: int) -> None:
+        """This update's share. It passes over a graph that is much of the state, and so will probably change again."""
+        if self._undrafted is None:
+            self._undrafted = list(self.graphs)
+        for _ in range(len(self._undrafted) // updates_left):
+            name = self._undrafted.pop()
+            held = self.graphs.get(name)
+            if held is not None and len(held.graph) * _DRAFTS_FOR_EACH_UPDATE < self.size():
+                draft_of(name, held, self.partition)
 
     def _apply(self, record: Record, offset: int, output: Output) -> None:
         update = read_update(
@@ -206,7 +228,7 @@ class Processor:
 
     def _change(self, update: Change, known: HeldGraph | None, verdict: Verdict) -> None:
         held = HeldGraph(DynamicGraph("pca", proofs=True), True) if known is None else known
-        held.snapshot = None
+        held.draft = None
         verdict.vertex = update.vertex
         self._count(held, -1)
         decide_change(update, held, verdict)
@@ -219,7 +241,7 @@ class Processor:
         if held is None:
             verdict.proof = NOTHING_TO_PROVE
         else:
-            held.snapshot = None
+            held.draft = None
             self._count(held, -1)
             decide_check(update.graph_class, held, verdict)
             self._count(held, 1)

@@ -1,18 +1,19 @@
 """Graphs to snapshots and back."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, Final, final
-
-from msgspec.structs import replace
+from zlib import crc32
 
 from arcstream.core.sources import Sequences
 from arcstream.repair.graph import RepairingGraph
 from arcstream.repair.state import HeldState, RepairState
 from arcstream_engine import CorruptState, DynamicGraph, State
 from arcstream_engine import Witness as EngineWitness
-from arcstream_schemas.codec import checksum
+from arcstream_schemas.codec import ENCODERS, decode_snapshot, encode
 from arcstream_schemas.events import Quarantined, Snapshot, Witness
+from arcstream_schemas.records import Record
 
+_pack: Final[Callable[[Any], bytes]] = ENCODERS["msgpack"]
 _REPAIR_HINTS: Final = "/"
 """Stands between the engine's hints and those of the quarantine."""
 
@@ -25,8 +26,8 @@ class HeldGraph:
         self.graph = graph
         self.ignore_unknown = ignore_unknown
         self.repairing = repairing
-        self.snapshot: Snapshot | None = None
-        """The last, for the next checkpoint to use again. Whoever changes the graph must clear it."""
+        self.draft: bytes | None = None
+        """Its snapshot, but for the place and the checksum. Whoever changes the graph must clear it."""
 
     def quarantine_size(self) -> int:
         return 0 if self.repairing is None else self.repairing.quarantine_size
@@ -35,32 +36,54 @@ class HeldGraph:
 def take_checkpoint(
     graphs: dict[str, HeldGraph], partition: int, offset: int, sources: Sequences | None = None
 ) -> Iterator[Snapshot]:
-    """`unsealed_checkpoint`, with checksums."""
-    for snapshot in unsealed_checkpoint(graphs, partition, offset, sources):
-        yield replace(snapshot, checksum=checksum(snapshot))
+    """`encode_checkpoint`, as events. It neither uses nor leaves a draft."""
+    undrafted = {name: HeldGraph(held.graph, held.ignore_unknown, held.repairing) for name, held in graphs.items()}
+    for record in encode_checkpoint(undrafted, partition, offset, sources):
+        yield decode_snapshot(record.value or b"")
 
 
-def unsealed_checkpoint(
+def encode_checkpoint(
     graphs: dict[str, HeldGraph], partition: int, offset: int, sources: Sequences | None
-) -> Iterator[Snapshot]:
-    """One snapshot for each graph, after one for the partition if that is needed. O(size of the state).
+) -> list[Record]:
+    """One snapshot in MessagePack for each graph, after one for the partition if that is needed.
 
     A partition in format 2 gives its `sources`, even if there are none. Each of its checkpoints has a part in format 2,
     so that a release which knows only format 1 can never take it over.
     """
     is_needed = not graphs or (sources is not None and (bool(sources) or not _any_repairs(graphs)))
-    first = 1 if is_needed else 0
+    before, after = _around_part(offset, len(graphs) + int(is_needed))
+    records: list[Record] = []
     if is_needed:
-        snapshot = _snapshot(None, HeldGraph(DynamicGraph("pca"), True), partition, offset, 0, 1 + len(graphs))
+        own = _snapshot(None, HeldGraph(DynamicGraph("pca"), True), partition)
         if sources is not None:
-            snapshot.v, snapshot.sources = 2, {graph: dict(last) for graph, last in sources.items()}
-        yield snapshot
-    for part, (name, held) in enumerate(graphs.items()):
-        if held.snapshot is None:
-            held.snapshot = _snapshot(name, held, partition, offset, first + part, first + len(graphs))
-        else:
-            held.snapshot = replace(held.snapshot, offset=offset, part=first + part, parts=first + len(graphs))
-        yield held.snapshot
+            own.v, own.sources = 2, sources
+        records.append(Record(offset, None, _sealed(encode(own), before + _pack(0) + after)))
+    for name, held in graphs.items():
+        value = _sealed(draft_of(name, held, partition), before + _pack(len(records)) + after)
+        records.append(Record(offset, name.encode(), value))
+    return records
+
+
+def draft_of(name: str, held: HeldGraph, partition: int) -> bytes:
+    """O(size of the graph) if it has changed since the last call."""
+    draft = held.draft
+    if draft is None:
+        draft = held.draft = encode(_snapshot(name, held, partition))
+    return draft
+
+
+def _around_part(offset: int, parts: int) -> tuple[bytes, bytes]:
+    return _pack("offset") + _pack(offset) + _pack("part"), _pack("parts") + _pack(parts)
+
+
+_NO_PLACE: Final = _pack(0).join(_around_part(0, 0))
+"""A draft's three fields that are yet to be filled in. No name can hold these bytes, since they are not UTF-8."""
+
+
+def _sealed(draft: bytes, place: bytes) -> bytes:
+    """The checksum is that of the snapshot with a checksum of 0, which is a draft's last byte."""
+    placed = draft.replace(_NO_PLACE, place, 1)
+    return placed[:-1] + _pack(crc32(placed))
 
 
 def restore_graph(snapshot: Snapshot) -> HeldGraph:
@@ -94,7 +117,7 @@ def _any_repairs(graphs: dict[str, HeldGraph]) -> bool:
     return any(held.repairing is not None for held in graphs.values())
 
 
-def _snapshot(name: str | None, held: HeldGraph, partition: int, offset: int, part: int, parts: int) -> Snapshot:
+def _snapshot(name: str | None, held: HeldGraph, partition: int) -> Snapshot:
     repaired = None if held.repairing is None else held.repairing.export()
     state = held.graph.export() if repaired is None else repaired.kept
     obstruction = held.graph.witness("phca")
@@ -103,9 +126,9 @@ def _snapshot(name: str | None, held: HeldGraph, partition: int, offset: int, pa
         v=1,
         graph=name,
         partition=partition,
-        offset=offset,
-        part=part,
-        parts=parts,
+        offset=0,
+        part=0,
+        parts=0,
         limit=state.limit,
         unknown_neighbors="ignore" if held.ignore_unknown else "refuse",
         graph_class=held.graph.graph_class,

@@ -4,10 +4,14 @@ A log may offer more than `Log` asks: a partitioner, a base. The functions here 
 """
 
 from collections.abc import Generator, Sequence
+from contextvars import ContextVar
 from typing import Literal, Protocol
 
 from arcstream_schemas.records import Entry, Position, Record
 from arcstream_schemas.routing import Partitioner, partition_for
+
+AWAITS_VERDICTS: ContextVar[bool] = ContextVar("awaits_verdicts", default=False)
+"""Set by a thread whose updates' verdicts will be read. That read proves the store whole, so an append need not."""
 
 
 class Log(Protocol):

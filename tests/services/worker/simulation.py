@@ -57,7 +57,8 @@ class Simulation:
                 self._stormy = tick < _STORMY_TICKS and len(self.verdicts) < len(self.updates)
                 self._move_world()
                 await asyncio.sleep(0)
-                if not self._stormy and (self.group_offset or 0) > self.updates[-1].offset and not self.in_flight:
+                is_done = (self.group_offset or 0) > self.updates[-1].offset and self.open is None
+                if is_done and not self._stormy and not self.in_flight:
                     return
                 assert tick < 20 * _STORMY_TICKS, "no progress, although the faults have stopped"
         finally:
@@ -154,7 +155,7 @@ class _Log:
 
     def __init__(self, world):
         self._world = world
-        self._epoch = None
+        self._epoch, self._has_begun = None, False
 
     async def fence(self):
         self._epoch = await self._request("fence", self._world.fence, fenced_by=None)
@@ -168,10 +169,18 @@ class _Log:
         return processor
 
     async def begin(self):
+        assert not self._has_begun, "a transaction was begun inside another"
+        self._has_begun = True
+
         def effect():
             self._world.open = {"verdicts": [], "snapshots": [], "offset": None}
 
         await self._request("begin", effect, self._epoch)
+
+    async def begin_ahead(self):
+        if is_willing := self._world.random.random() < 0.8:
+            await self.begin()
+        return is_willing
 
     async def write(self, outputs):
         for output in outputs:
@@ -184,9 +193,10 @@ class _Log:
 
     async def commit(self):
         await self._request("commit", self._world.commit, self._epoch)
+        self._has_begun = False
 
     async def release(self):
-        self._epoch = None
+        self._epoch, self._has_begun = None, False
 
     async def back_off(self, cause):
         await self._pass_time()

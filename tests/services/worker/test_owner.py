@@ -63,13 +63,13 @@ def checks(start, stop):
     return Delivery(0, start, stop, records, stop)
 
 
-def with_owner(bounds, scenario):
+def with_owner(bounds, scenario, turn=None):
     """Runs `scenario(owner, log)` on a recovered owner whose log never fails."""
 
     async def run():
         log = AsyncMock()
         log.recover.return_value = Processor()
-        owner = Owner(0, log, WorkerMetrics(CollectorRegistry()), bounds)
+        owner = Owner(0, log, WorkerMetrics(CollectorRegistry()), bounds, turn=turn)
         owner.resume()
         task = asyncio.create_task(owner.run())
         await idle()
@@ -107,6 +107,41 @@ def test_a_transaction_passes_its_bound_by_one_verdict_at_most():
         assert max(sum(map(len, batch[:-1])) for batch in batches) < 1000
 
     with_owner(Bounds(batch_bytes=1000), scenario)
+
+
+def test_the_next_transaction_is_begun_after_a_batch_and_a_stop_leaves_none_open():
+    async def scenario(owner, log):
+        log.reset_mock()
+        for start in 0, 5:
+            owner.deliver(checks(start, start + 5))
+            await idle()
+        await owner.finish_offset()
+        await idle()
+        steps = [call[0] for call in log.method_calls]
+        assert steps == ["begin", *["write", "commit", "begin_ahead"] * 2, "write", "add_offset", "commit"]
+        log.add_offset.assert_awaited_with(10)
+
+    with_owner(Bounds(offset_s=3600), scenario)
+
+
+def test_only_a_backlog_waits_for_the_turn_and_never_inside_a_transaction():
+    turn = asyncio.Lock()
+
+    async def scenario(owner, log):
+        await turn.acquire()
+        for start in range(5):
+            owner.deliver(checks(start, start + 1))
+        await idle()
+        assert (owner.committed, log.begin_ahead.await_count) == (5, 1)
+        log.reset_mock()
+        owner.deliver(checks(5, 100))
+        await idle()
+        assert (owner.committed, [call[0] for call in log.method_calls]) == (15, ["write", "commit"])
+        turn.release()
+        await idle()
+        assert owner.committed == 100
+
+    with_owner(Bounds(slice_records=10, offset_s=3600), scenario, turn)
 
 
 def test_a_suspended_owner_commits_nothing_and_goes_on_without_reloading():

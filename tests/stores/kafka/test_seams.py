@@ -4,6 +4,7 @@ import asyncio
 import inspect
 import socket
 import threading
+import uuid
 
 import aiokafka
 import pytest
@@ -17,6 +18,9 @@ from kafka.record import MemoryRecords
 from arcstream.errors import StoreError
 from arcstream.stores.kafka import seam_aiokafka, seam_kafka_python
 from arcstream.stores.kafka.settings import Cluster
+from arcstream.stores.kafka.topics import TOPICS, describe
+from tests.kafka.broker import wait_until
+from tests.kafka.clients import write
 from tests.kafka.logs import opened
 
 PLACE = TopicPartition("t", 0)
@@ -100,6 +104,34 @@ def test_aiokafka_hangs_up_on_a_dropped_broker(hung_port):
         return type(connecting.exception()), connection.connected()
 
     assert asyncio.run(connect()) == (TimeoutError, False)
+
+
+@pytest.mark.kafka
+def test_an_enlisted_partition_holds_no_reader_back_and_gets_the_marker(kafka_url):
+    async def ends(store):
+        cluster, reader = store.cluster, store.reader("verdicts", 0)
+        async with aiokafka.AIOKafkaProducer(**cluster.client_options(), transactional_id=cluster.prefix) as producer:
+            await producer.begin_transaction()
+            await seam_aiokafka.enlist(producer, aiokafka.TopicPartition(cluster.topic("verdicts"), 0))
+            write(store, "verdicts", (0, None, b"plain"))
+            assert reader.end() == 1
+            await producer.commit_transaction()
+        wait_until(lambda: reader.end() == 2, "the marker")
+
+    with opened(kafka_url, partitions=1) as store:
+        asyncio.run(ends(store))
+
+
+@pytest.mark.kafka
+def test_the_bytes_of_a_topic_hold_its_id_and_stay_the_same(kafka_url):
+    async def twice(cluster):
+        async with aiokafka.AIOKafkaProducer(**cluster.client_options(), transactional_id=cluster.prefix) as producer:
+            return [await seam_aiokafka.topics_as_bytes(producer, [*map(cluster.topic, TOPICS)]) for _ in range(2)]
+
+    with opened(kafka_url, partitions=1) as store:
+        first, second = asyncio.run(twice(store.cluster))
+        assert first == second
+        assert all(uuid.UUID(state.id).bytes in first for state in describe(store.connection).values())
 
 
 @pytest.mark.kafka

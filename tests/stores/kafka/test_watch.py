@@ -5,8 +5,10 @@ from contextlib import closing
 
 import pytest
 
+from arcstream.client import Client
 from arcstream.core.processor import Processor
 from arcstream.errors import StoreError
+from arcstream.stores.kafka import watch
 from arcstream.stores.kafka.topics import TOPICS, describe, topic_settings
 from arcstream.workloads import generate
 from arcstream_schemas.records import Entry
@@ -79,6 +81,16 @@ def test_no_verdict_is_given_for_a_topic_that_was_recreated_between_two_looks(st
             assert "updates has been deleted" in stopped(service)
     verdicts = store.reader("verdicts", 0)
     assert sum(map(len, verdicts.between(0, verdicts.end()))) == 10
+
+
+def test_a_busy_client_takes_no_old_verdict_for_an_update_in_a_recreated_topic(store, kafka_url, monkeypatch):
+    monkeypatch.setattr(watch, "_FRESH_S", 3600)
+    with Service("worker", "--store", kafka_url) as worker, Client(store) as client:
+        assert client.submit(insert("a")).accepted
+        with worker.paused():
+            recreate(store, "updates")
+            with pytest.raises(StoreError, match="updates has been deleted and recreated"):
+                client.submit(insert("b"))
 
 
 def test_a_follower_stops_when_its_topic_is_recreated(store):

@@ -40,6 +40,7 @@ class Assignment:
         self._watchdog = watchdog
         self._on_exit = on_exit
         self._recoveries = asyncio.Semaphore(_RECOVERIES_AT_ONCE)
+        self._turn = asyncio.Lock()
         self._owners: dict[int, Owner] = {}
         self._tasks: dict[int, asyncio.Task[None]] = {}
         self._progress = Progress()
@@ -66,7 +67,7 @@ class Assignment:
             log = KafkaPartitionLog(
                 self._store, self._link, partition, self._encoding, self._watchdog, self._recoveries
             )
-            self._owners[partition] = Owner(partition, log, self._metrics, Bounds())
+            self._owners[partition] = Owner(partition, log, self._metrics, Bounds(), turn=self._turn)
             self._tasks[partition] = asyncio.create_task(self._owners[partition].run())
             self._tasks[partition].add_done_callback(self._on_exit)
         for partition in partitions:

@@ -8,7 +8,7 @@ Taking over, at the start and after every failure:
 Then, for each batch:
 
   1. Decide. The engines run ahead of the log from here until step 5 succeeds.
-  2. Begin a transaction.
+  2. Begin a transaction. An owner that keeps up does so right after its last commit, so that no update waits for it.
   3. Write the verdicts and any snapshots, and wait until the broker has taken every one.
   4. About once a second, add the group's offset. It costs two round trips, and only lag monitors read it.
   5. Commit.
@@ -47,6 +47,9 @@ class PartitionLog(Protocol):
 
     async def begin(self) -> None: ...
 
+    async def begin_ahead(self) -> bool:
+        """Begins a transaction that may wait for its batch, and does all that it can without one. Or declines."""
+
     async def write(self, outputs: list[Output]) -> None: ...
 
     async def add_offset(self, next_offset: int) -> None: ...
@@ -69,7 +72,7 @@ class Bounds:
     backlog_bytes: int = 8 * 1024 * 1024
     """Fetched and not yet decided. Past this, the partition is not fetched."""
     offset_s: float = 1.0
-    """How long the group's offset may trail the verdicts."""
+    """How long the group's offset may trail the verdicts, and a transaction wait for its batch."""
 
 
 @dataclass(frozen=True)
@@ -96,7 +99,9 @@ class Owner:
         metrics: WorkerMetrics,
         bounds: Bounds,
         clock: Callable[[], float] = time.monotonic,
+        turn: asyncio.Lock | None = None,
     ) -> None:
+        """The owners of one process share a `turn`."""
         self.partition = partition
         self.processor: Processor | None = None
         """None until recovery ends."""
@@ -106,11 +111,12 @@ class Owner:
         self._metrics = metrics
         self._bounds = bounds
         self._clock = clock
+        self._turn = turn or asyncio.Lock()
         self._backlog: deque[tuple[list[Record], int]] = deque()
         self._backlog_bytes = 0
         self._fetched = self._log_end = self._group_offset = 0
         self._committed_at = self._group_offset_at = float("-inf")
-        self._out_of_range = False
+        self._out_of_range = self._has_begun = False
         self._assigned = asyncio.Event()
         self._has_work = asyncio.Event()
         self._in_batch = asyncio.Lock()
@@ -134,14 +140,17 @@ class Owner:
             records = delivery.records[first : first + self._bounds.slice_records]
             size_bytes = sum([len(record.key or b"") + len(record.value or b"") for record in records])
             size_bytes += _RECORD_OVERHEAD_BYTES * len(records)
-            self._backlog.append((records, size_bytes))
             self._backlog_bytes += size_bytes
+            if self._backlog and len(self._backlog[-1][0]) + len(records) <= self._bounds.slice_records:
+                earlier, earlier_bytes = self._backlog.pop()
+                records, size_bytes = earlier + records, earlier_bytes + size_bytes
+            self._backlog.append((records, size_bytes))
         self._has_work.set()
 
     def catch_up_offset(self) -> None:
-        """Call it now and then. A partition that has fallen idle gets an empty batch, for the group's offset."""
+        """Call it now and then. A partition that has fallen idle ends its transaction with the group's offset."""
         is_idle = not self._in_batch.locked() and self._clock() - self._committed_at >= self._bounds.offset_s
-        if is_idle and self._group_offset != self.committed:
+        if is_idle and (self._has_begun or self._group_offset != self.committed):
             self._has_work.set()
 
     def resume(self) -> None:
@@ -171,7 +180,7 @@ class Owner:
                 try:
                     await self._serve(await self._take_over())
                 finally:
-                    self.processor, self._out_of_range = None, False
+                    self.processor, self._out_of_range, self._has_begun = None, False, False
                     self._backlog.clear()
                     self._backlog_bytes = 0
                     await self._log.release()
@@ -203,38 +212,60 @@ class Owner:
             if self._out_of_range:
                 raise Interrupted(f"the log no longer holds offset {self._fetched}")
             async with self._in_batch:
-                outputs = await self._decide(processor)  # 1
-                if self._backlog:
-                    next_offset = processor.next_offset
-                else:
-                    next_offset = self._fetched
-                    self._has_work.clear()
-                started = self._clock()
-                await self._log.begin()  # 2
-                await self._log.write(outputs)  # 3
-                if not outputs or started - self._group_offset_at >= self._bounds.offset_s:
-                    await self._log.add_offset(next_offset)  # 4
-                    self._group_offset, self._group_offset_at = next_offset, started
-                await self._log.commit()  # 5
-                self.committed, self._committed_at = next_offset, self._clock()
-                self._metrics.committed(outputs, self._committed_at - started)
-                del outputs  # An idle partition must not hold on to its last batch.
+                had_updates = await self._commit(processor, await self._decide(processor))
+                keeps_up = had_updates and len(self._backlog) <= 1
+                may_wait = keeps_up and self._assigned.is_set() and self._bounds.offset_s > 0
+                self._has_begun = may_wait and await self._log.begin_ahead()  # 2
+
+    async def _commit(self, processor: Processor, outputs: list[Output]) -> bool:
+        """Returns whether the batch had any update."""
+        if self._backlog:
+            next_offset = processor.next_offset
+        else:
+            next_offset = self._fetched
+            self._has_work.clear()
+        started = self._clock()
+        if not self._has_begun:
+            await self._log.begin()  # 2
+        await self._log.write(outputs)  # 3
+        if not outputs or started - self._group_offset_at >= self._bounds.offset_s:
+            await self._log.add_offset(next_offset)  # 4
+            self._group_offset, self._group_offset_at = next_offset, started
+        await self._log.commit()  # 5
+        self.committed, self._committed_at = next_offset, self._clock()
+        self._metrics.committed(outputs, self._committed_at - started)
+        return bool(outputs)
 
     async def _decide(self, processor: Processor) -> list[Output]:
-        """Takes what has arrived, up to the bounds. A batch never waits to fill."""
-        outputs = []
+        """Step 1. Takes what has arrived, up to the bounds. A batch never waits to fill.
+
+        Past its first slice it needs the turn, so that one partition's graphs at a time fill the CPU's cache. That may
+        be a long wait, too long for a transaction that has begun.
+        """
+        outputs: list[Output] = []
         room_bytes, room_s = self._bounds.batch_bytes, self._bounds.batch_s
-        while self._backlog and room_bytes > 0 and room_s > 0 and self._assigned.is_set():
-            records, size_bytes = self._backlog.popleft()
-            started = self._clock()
-            output = processor.process(records, room_bytes)
-            room_s -= self._clock() - started
-            room_bytes -= output.size_bytes
-            outputs.append(output)
-            if len(output.verdicts) < len(records):
-                self._backlog.appendleft((records[len(output.verdicts) :], size_bytes))
-            else:
-                self._backlog_bytes -= size_bytes
-            if self._backlog:
+
+        def take_slice() -> bool:
+            nonlocal room_bytes, room_s
+            if self._backlog and self._assigned.is_set():
+                started = self._clock()
+                outputs.append(self._decide_slice(processor, room_bytes))
+                room_s -= self._clock() - started
+                room_bytes -= outputs[-1].size_bytes
+            return bool(self._backlog) and room_bytes > 0 and room_s > 0 and self._assigned.is_set()
+
+        if take_slice() and not self._has_begun:
+            async with self._turn:
                 await asyncio.sleep(0)
+                while take_slice():
+                    await asyncio.sleep(0)
         return outputs
+
+    def _decide_slice(self, processor: Processor, room_bytes: int) -> Output:
+        records, size_bytes = self._backlog.popleft()
+        output = processor.process(records, room_bytes)
+        if len(output.verdicts) < len(records):
+            self._backlog.appendleft((records[len(output.verdicts) :], size_bytes))
+        else:
+            self._backlog_bytes -= size_bytes
+        return output

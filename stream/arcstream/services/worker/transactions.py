@@ -18,9 +18,10 @@ from arcstream.services.worker.timeout import TransactionTimeout
 from arcstream.services.worker.watchdog import Watchdog
 from arcstream.stores.kafka.chunks import Chunked
 from arcstream.stores.kafka.connection import not_authorized
-from arcstream.stores.kafka.seam_aiokafka import Link, discard, giving_up
+from arcstream.stores.kafka.seam_aiokafka import Link, discard, enlist, giving_up, topics_as_bytes
 from arcstream.stores.kafka.settings import Topic
 from arcstream.stores.kafka.store import KafkaStore
+from arcstream.stores.kafka.topics import TOPICS
 from arcstream.stores.kafka.writer import BATCH_BYTES
 from arcstream_schemas.codec import CONTENT_TYPES, Encoding
 
@@ -35,6 +36,8 @@ _REFUSED = (
     errors.RecordListTooLargeError,
     errors.InvalidTimestampError,
 )
+_LEAST_TIMEOUT_TO_WAIT_MS = 10_000
+"""A transaction that is begun ahead may spend a second or two of its time waiting for a batch."""
 
 _log = logging.getLogger(__name__)
 
@@ -63,6 +66,8 @@ class KafkaPartitionLog:
         self._timeout = TransactionTimeout(self._cluster.transaction_timeout_ms)
         self._began_at: float | None = None
         self._confirmation: asyncio.Task[None] | None = None
+        self._topics = [self._cluster.topic(topic) for topic in TOPICS]
+        self._confirmed_as: bytes | None = None
 
     async def fence(self) -> None:
         self._producer = AIOKafkaProducer(
@@ -96,9 +101,17 @@ class KafkaPartitionLog:
         async with self._step("begin a transaction"):
             await self._producer.begin_transaction()
 
+    async def begin_ahead(self) -> bool:
+        if self._timeout.ms < _LEAST_TIMEOUT_TO_WAIT_MS:
+            return False
+        await self.begin()
+        async with self._step(f"write to {self._cluster.topic('verdicts')}"):
+            await enlist(self._producer, TopicPartition(self._cluster.topic("verdicts"), self._partition))
+        return True
+
     async def write(self, outputs: list[Output]) -> None:
         if outputs:  # A fetch names its topic, so it cannot tell one that was deleted and made anew.
-            self._confirmation = asyncio.create_task(in_thread(self._store.confirm))
+            self._confirmation = asyncio.create_task(self._confirm())
         verdicts = (pair for output in outputs for pair in zip(output.keys, output.verdicts, strict=True))
         await self._write_events("verdicts", verdicts)
         snapshots = ((record.key, record.value or b"") for output in outputs for record in output.snapshots)
@@ -125,7 +138,7 @@ class KafkaPartitionLog:
         confirmation, self._confirmation = self._confirmation, None
         if confirmation and not confirmation.cancel():
             confirmation.exception()  # The next look finds it too.
-        producer, self._producer = self._producer, None
+        producer, self._producer, self._confirmed_as = self._producer, None, None
         if producer is not None:
             await discard(producer)
 
@@ -139,6 +152,14 @@ class KafkaPartitionLog:
         if self._watchdog.reachable.is_set():
             _log.warning("partition %d: %s; recovering", self._partition, reason, extra={"partition": self._partition})
         await self._watchdog.reachable.wait()
+
+    async def _confirm(self) -> None:
+        """The store's own check costs more than the rest of a small commit. It is spared while nothing changes."""
+        async with self._step("describe the topics"):
+            described = await topics_as_bytes(self._producer, self._topics)
+        if described is None or described != self._confirmed_as or not self._watchdog.reachable.is_set():
+            await in_thread(self._store.confirm)
+            self._confirmed_as = described
 
     async def _write_events(self, topic: Topic, events: Iterable[tuple[bytes | None, bytes]]) -> None:
         """Fills the client's batches directly: its `send` costs more for each record than deciding an update does."""

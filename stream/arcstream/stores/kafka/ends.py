@@ -17,8 +17,8 @@ from arcstream_schemas.updates import Invalid, read_update
 Place = tuple[Topic, int]
 Offsets = dict[Place, int]
 
-_TAIL_OFFSETS = 2
-"""A record, and the marker of its transaction."""
+_TAIL_OFFSETS = 3
+"""A record, the marker of its transaction, and that of the empty one after it."""
 
 
 def list_offsets(

@@ -6,10 +6,11 @@ tests/stores/kafka/test_seams.py fails when an upgrade moves any of it.
 import asyncio
 import math
 import time
-from collections.abc import AsyncIterator, Awaitable, Callable, Iterator, Mapping
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator, Mapping, Sequence
 from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
+from io import BytesIO
 from typing import Any
 
 from aiokafka import client, conn, errors
@@ -17,9 +18,11 @@ from aiokafka.abc import AbstractTokenProvider
 from aiokafka.conn import AIOKafkaConnection
 from aiokafka.consumer import fetcher, group_coordinator
 from aiokafka.producer import sender
+from aiokafka.protocol.api import Request, RequestStruct
 from aiokafka.protocol.group import JoinGroupRequest
 from aiokafka.protocol.metadata import MetadataRequest
 from aiokafka.protocol.produce import ProduceRequest
+from aiokafka.protocol.types import Boolean, CompactArray, CompactString, Int64, Schema, TaggedFields
 from aiokafka.record.default_records import DefaultRecordBatch, _DefaultRecordBatchPy
 from aiokafka.record.memory_records import _MemoryRecordsPy
 
@@ -70,12 +73,12 @@ def offer_first(protocol: str) -> None:
     rebalance, so two members can keep each other out of the group for good.
     """
 
-    class Request(JoinGroupRequest):  # type: ignore[misc]
+    class Join(JoinGroupRequest):  # type: ignore[misc]
         def __init__(self, *fields: Any) -> None:
             *others, [(own_name, metadata)] = fields
             super().__init__(*others, [(protocol, metadata), (own_name, metadata)])
 
-    group_coordinator.JoinGroupRequest = Request
+    group_coordinator.JoinGroupRequest = Join
     group_coordinator.GroupCoordinator._lookup_assignor = lambda coordinator, _: coordinator._assignors[0]
 
 
@@ -87,6 +90,56 @@ async def discard(producer: Any) -> None:
         await asyncio.wait([sending], timeout=0.1)
     with suppress(errors.KafkaError, OSError):
         await producer.stop()
+
+
+async def enlist(producer: Any, place: Any) -> None:
+    """Has the broker add a partition to the open transaction. The client would ask only with its first record."""
+    manager, added = producer._txn_manager, asyncio.get_running_loop().create_future()
+    ended = manager._transaction_waiter
+
+    def note(place: Any) -> None:
+        del manager.partition_added
+        manager.partition_added(place)
+        added.set_result(None)
+
+    manager.partition_added = note
+    manager.maybe_add_partition_to_txn(place)
+    await asyncio.wait([added, ended], return_when=asyncio.FIRST_COMPLETED)
+    if ended.done():
+        ended.result()
+
+
+async def topics_as_bytes(producer: Any, topics: Sequence[str]) -> bytes | None:
+    """A broker's description of the topics, with their ids and leaders' epochs, undecoded. None if it gives none.
+
+    The client's own request has no ids. This one goes beside the producer's writes, on its second connection.
+    """
+    node = producer._sender._coordinators.get(client.CoordinationType.TRANSACTION)
+    with suppress(errors.KafkaError, NotImplementedError):
+        return bytes(await producer.client.send(node, _Describe(topics), group=client.ConnectionGroup.COORDINATION))
+    return None
+
+
+class _Undecoded:
+    decode = staticmethod(BytesIO.read)
+
+
+class _MetadataWithIds(RequestStruct):  # type: ignore[misc]
+    API_KEY, API_VERSION, FLEXIBLE_VERSION, RESPONSE_TYPE = 3, 11, True, _Undecoded
+    _TOPIC = ("id_high", Int64), ("id_low", Int64), ("name", CompactString("utf-8")), ("tags", TaggedFields)
+    SCHEMA = Schema(
+        ("topics", CompactArray(*_TOPIC)), ("creates", Boolean), ("permissions", Boolean), ("tags", TaggedFields)
+    )
+
+
+class _Describe(Request[_MetadataWithIds]):  # type: ignore[misc]
+    API_KEY = _MetadataWithIds.API_KEY
+
+    def __init__(self, topics: Sequence[str]) -> None:
+        self._topics = topics
+
+    def build(self, kind: Any) -> Any:
+        return kind([(0, 0, name, {}) for name in self._topics], False, False, {})
 
 
 @asynccontextmanager

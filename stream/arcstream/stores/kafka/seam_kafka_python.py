@@ -221,6 +221,11 @@ def keep_to_deadlines(admin: Any, most_s: float) -> None:
     manager.run = run_in_time
 
 
+def topic_metadata(admin: Any, topics: Collection[str]) -> list[Any]:
+    """`describe_topics` also asks for permissions and copies all into dicts. This is on the way of every verdict."""
+    return list(admin._manager.run(admin._manager.send, _metadata_request(topics)).topics)
+
+
 def remember_leaders(admin: Any) -> None:
     """The admin client asks who leads a partition before each look-up of an offset, which doubles its cost."""
     known: dict[str, tuple[float, dict[int, int]]] = {}

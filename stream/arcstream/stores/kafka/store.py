@@ -11,7 +11,7 @@ from msgspec.structs import replace
 
 from arcstream.core.base import Base, Trimmable, after, first_offset, trimmed
 from arcstream.core.needs import require_recoverable
-from arcstream.core.store import Store
+from arcstream.core.store import AWAITS_VERDICTS, Store
 from arcstream.errors import InputError, StoreError, Unreachable, WriteFailed, WriteInterrupted
 from arcstream.stores.kafka import trimming
 from arcstream.stores.kafka.chunks import Chunked
@@ -120,7 +120,8 @@ class KafkaStore(Store, Trimmable):
             partition = 0 if entry.key is None else partition_for(entry.key, self.partitions, self.partitioner)
             records.append(Outgoing(partition, entry.key, entry.value))
         try:
-            self.confirm()
+            if not (AWAITS_VERDICTS.get() and self._watch.is_fresh):
+                self.confirm()
             if self.format < 2 and any(needs_format_2(entry.value) for entry in entries):
                 self.upgrade()
         except StoreError as error:

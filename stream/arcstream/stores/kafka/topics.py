@@ -10,6 +10,7 @@ from kafka.admin import ConfigResource
 
 from arcstream.errors import StoreError
 from arcstream.stores.kafka.connection import Connection
+from arcstream.stores.kafka.seam_kafka_python import topic_metadata
 from arcstream.stores.kafka.settings import Cluster, Topic
 from arcstream_schemas.limits import MAX_RECORD_BYTES
 
@@ -59,12 +60,12 @@ def describe(connection: Connection, patience_s: float | None = None) -> dict[To
 
     def request() -> dict[Topic, TopicState]:
         states = {}
-        for found in connection.admin.describe_topics(list(topics)):
-            error = errors.for_code(found["error_code"])
+        for found in topic_metadata(connection.admin, topics):
+            error = errors.for_code(found.error_code)
             if error is errors.NoError:
-                states[topics[found["name"]]] = _state(found)
+                states[topics[found.name]] = _state(found)
             elif error is not errors.UnknownTopicOrPartitionError:
-                raise error(found["name"])
+                raise error(found.name)
         return states
 
     return connection.ask(f"describe the topics {connection.cluster.prefix}.*", request, patience_s)
@@ -78,13 +79,13 @@ def describe_all(connection: Connection, patience_s: float | None = None) -> dic
     return states
 
 
-def _state(found: dict[str, Any]) -> TopicState:
-    partitions, topic_id = found["partitions"], str(found.get("topic_id") or "")
+def _state(found: Any) -> TopicState:
+    partitions, topic_id = found.partitions, str(found.topic_id or "")
     return TopicState(
         topic_id if topic_id.strip("0-") else None,
-        {p["partition_index"]: p.get("leader_epoch", 0) if p["leader_id"] >= 0 else None for p in partitions},
-        min((len(p["replica_nodes"]) for p in partitions), default=0),
-        min((len(p["isr_nodes"]) for p in partitions), default=0),
+        {p.partition_index: p.leader_epoch if p.leader_id >= 0 else None for p in partitions},
+        min((len(p.replica_nodes) for p in partitions), default=0),
+        min((len(p.isr_nodes) for p in partitions), default=0),
     )
 
 

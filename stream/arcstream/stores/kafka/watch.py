@@ -27,6 +27,7 @@ from arcstream.stores.kafka.topics import (
 
 _SECOND_LOOK_S = 1.0
 """A leader that was deposed without knowing it answers with old offsets for a moment."""
+_FRESH_S = 0.5
 
 _log = logging.getLogger(__name__)
 
@@ -64,7 +65,7 @@ class Watch:
             raise unreachable(self._cluster, f"describe the topics {self._cluster.prefix}.*")
         try:
             if self._confirmed_at <= called_at:
-                started_at = time.monotonic()
+                started_at, self._confirmed_at = time.monotonic(), float("-inf")
                 self._confirm(patience_s)
                 self._confirmed_at = started_at
         except Unreachable:
@@ -72,6 +73,11 @@ class Watch:
             raise
         finally:
             self._lock.release()
+
+    @property
+    def is_fresh(self) -> bool:
+        """Whether the last confirmation succeeded, and a moment ago."""
+        return time.monotonic() - self._confirmed_at < _FRESH_S
 
     def settings(self, patience_s: float | None = None) -> Settings:
         """Refuses harmful ones, and warns of finite retention."""

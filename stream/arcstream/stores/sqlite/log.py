@@ -26,6 +26,12 @@ _PAGE_BYTES = 4 * 1024 * 1024
 _POLL_SECONDS = 0.05
 _FAR = 2**63 - 1
 
+_STATEMENT_ROWS = 64
+_ROW = "(?, nullif(?, 0), nullif(?, 0), ?, ?)"
+_INSERT = f"INSERT OR FAIL INTO log VALUES {_ROW}"
+"""Any failure rolls the transaction back. So a statement need keep no journal with which to undo only itself."""
+_INSERT_MANY = _INSERT + f", {_ROW}" * (_STATEMENT_ROWS - 1)
+
 _UPDATES = (
     'SELECT "offset", CAST(key AS BLOB), line, CAST(value AS BLOB) FROM log '
     'WHERE "offset" BETWEEN ? AND ? ORDER BY "offset"'
@@ -246,22 +252,21 @@ def _note_time(sqlite: sqlite3.Connection) -> None:
 
 
 def _insert(connection: sqlite3.Connection, start: int, entries: Sequence[Entry], output: Output) -> None:
-    connection.executemany(
-        "INSERT INTO log VALUES (?, nullif(?, 0), nullif(?, 0), ?, ?)",
-        [
-            (offset, _bound(entry.key), _bound(entry.value), entry.line, bytearray(verdict))
-            for offset, entry, verdict in zip(range(start, start + len(entries)), entries, output.verdicts, strict=True)
-        ],
-    )
+    """Many rows to a statement, and blobs as bytearrays: for bytes and None, sqlite3 first looks for an adapter."""
+    fields: list[object] = [0] * (5 * len(entries))
+    fields[0::5] = range(start, start + len(entries))
+    fields[1::5] = [0 if entry.key is None else bytearray(entry.key) for entry in entries]
+    fields[2::5] = [0 if entry.value is None else bytearray(entry.value) for entry in entries]
+    fields[3::5] = [entry.line for entry in entries]
+    fields[4::5] = map(bytearray, output.verdicts)
+    step = 5 * _STATEMENT_ROWS
+    rest = len(fields) - len(fields) % step
+    connection.executemany(_INSERT_MANY, (fields[at : at + step] for at in range(0, rest, step)))
+    connection.executemany(_INSERT, (fields[at : at + 5] for at in range(rest, len(fields), 5)))
     connection.executemany(
         'INSERT INTO snapshots ("offset", value) VALUES (?, ?)',
         [(snapshot.offset, snapshot.value) for snapshot in output.snapshots],
     )
-
-
-def _bound(value: bytes | None) -> bytearray | int:
-    """sqlite3 binds these two types at once. For bytes and None it first looks for an adapter, which is far slower."""
-    return 0 if value is None else bytearray(value)
 
 
 def _extend_source(connection: sqlite3.Connection, digest: str, start: int, stop: int) -> None:
