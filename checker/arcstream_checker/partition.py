@@ -67,7 +67,7 @@ class Partition:
         code = self.follow(update) if version > 1 or self.sources else None
         name: str | None = update.graph
         was_untrusted = name in self.untrusted
-        if isinstance(update, Drop) and code is None:
+        if type(update) is Drop and code is None:
             self.untrusted.discard(update.graph)
         elif was_untrusted:
             return False
@@ -93,12 +93,12 @@ class Partition:
 
         if code is not None:
             _check_invalid(verdict, code)
+        elif isinstance(update, Remove):
+            _check_change(graph, quarantine, "remove", update.vertex, [], verdict, moves)
         elif isinstance(update, (Insert, Replace)):
             _check_change(graph, quarantine, update.op, update.vertex, update.neighbors, verdict, moves)
             if known is None and verdict.proof is not None:
                 self.graphs[update.graph] = graph
-        elif isinstance(update, Remove):
-            _check_change(graph, quarantine, update.op, update.vertex, [], verdict, moves)
         elif isinstance(update, (AddEdge, RemoveEdge)):
             _check_change(graph, quarantine, update.op, update.vertex, [update.neighbor], verdict, moves)
         elif verdict.ignored:

@@ -3,7 +3,7 @@
 The `v` of what is read is 2 exactly if format 1 would read the record otherwise.
 """
 
-from typing import Any, Final, get_args
+from typing import Any, Final, final, get_args
 
 import msgspec
 from msgspec import UNSET
@@ -43,6 +43,7 @@ _PARTITIONER_SETTINGS: Final = {
 }
 
 
+@final
 class Invalid(msgspec.Struct, gc=False):
     """A record that is not an update, with as much of it as could be read."""
 
@@ -76,7 +77,7 @@ def read_update(
 ) -> Update | Invalid:
     """The update in a record as format `version` reads it, with `graph` filled in and names as text. Never raises."""
     update = _decode(value, version)
-    if isinstance(update, Invalid):
+    if type(update) is Invalid:  # For a Struct, an `isinstance` that fails takes five times as long.
         update.graph = update.graph or _key_name(key)
         return update
     if not update.graph:

@@ -21,7 +21,7 @@ from arcstream.core.sources import Sources
 from arcstream.repair.graph import RepairingGraph
 from arcstream_engine import DynamicGraph
 from arcstream_schemas.codec import ENCODERS, Encoding, decode_snapshot
-from arcstream_schemas.events import Check, Create, Drop, Error, GraphClass, Insert, Snapshot, Update, Verdict
+from arcstream_schemas.events import Check, Create, Drop, Error, GraphClass, Insert, Remove, Snapshot, Update, Verdict
 from arcstream_schemas.records import Entry, Record
 from arcstream_schemas.routing import Partitioner
 from arcstream_schemas.updates import Invalid, quote, read_update
@@ -195,7 +195,7 @@ class Processor:
             v=v, graph=name, partition=self.partition, offset=offset, id=update.id, op=update.op, verdict="accepted"
         )
 
-        if version == 1 and isinstance(update, Insert):
+        if version == 1 and (type(update) is Insert or type(update) is Remove):
             self._change(update, held, verdict)
         elif isinstance(update, Invalid):
             refuse(verdict, Error(update.code, update.message))

@@ -7,7 +7,7 @@ from functools import partial
 
 from arcstream.core.base import trimmed
 from arcstream.errors import StoreError, Unreachable
-from arcstream.stores.kafka.chunks import whole_value
+from arcstream.stores.kafka.chunks import HEADER, whole_value
 from arcstream.stores.kafka.connection import Connection
 from arcstream.stores.kafka.meta import Meta
 from arcstream.stores.kafka.reader import Fetched, Reader
@@ -91,6 +91,12 @@ class Shelf:
                 )
 
     def whole(self, record: Fetched) -> bytes:
+        for name, _ in record.headers:
+            if name == HEADER:
+                return self._assembled(record)
+        return record.value or b""
+
+    def _assembled(self, record: Fetched) -> bytes:
         explain = partial(self.require_untrimmed, record.offset)
         try:
             return whole_value(record, self._chunks, explain)
