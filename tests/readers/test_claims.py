@@ -164,6 +164,8 @@ DOUBTED = {
     "numbers from start to end": ("start,end\n1,2\n2,3\n3,4\n", "", "--format edges", NUMBERED),
     "i and j for a header": ("i j\na b\nb c\nc d\n", "", "--header", "a-b b-c c-d"),
     "NA in the first row": ("d,e,NA\na,b,1\nb,c,1\n", "", "--missing no-edge", "a-b b-c d e"),
+    "capitals above small letters": ("A,B\na,b\nb,c\nc,d\n", "", "--header", "a-b b-c c-d"),
+    "pandas' unnamed columns above far numbers": ("0,1\n434,445\n445,465\n", "", "--header", "434-445 445-465"),
     "letters for a header": ("A,B\nann,bo\nbo,cy\n", "", "--header", "ann-bo bo-cy"),
 }
 
@@ -217,3 +219,12 @@ def test_a_doubt_is_refused_with_the_option_that_gives_the_right_graph(read, con
 def test_what_no_format_accounts_for_is_refused(read, content):
     with pytest.raises(InputError):
         read(content)
+
+
+@pytest.mark.parametrize(
+    ("content", "is_noted"), [("0,1\n1,2\n2,3\n", True), ("0,1\n1,2\n2,3\n1,0\n", False), ("0 1\n1 2\n2 3\n", False)]
+)
+def test_a_first_edge_that_pandas_may_have_written_as_a_header_is_noted(read, content, is_noted):
+    found = read(content)
+    assert found.graph == graph("0-1 1-2 2-3")
+    assert ("--header" in found.notes) == is_noted

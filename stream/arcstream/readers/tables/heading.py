@@ -8,7 +8,7 @@ from collections import Counter
 from itertools import chain, pairwise
 
 from arcstream.readers.graph import is_natural
-from arcstream.readers.options import ReadOptions, Unreadable
+from arcstream.readers.options import SPACES, ReadOptions, Unreadable
 from arcstream.readers.tables import headers
 from arcstream.readers.tables.cells import MISSING, is_number, is_numbering, is_truth
 from arcstream.readers.tables.page import MOST_TITLE_ROWS, Page, column_of
@@ -28,7 +28,7 @@ def page_of(table: Table, options: ReadOptions, suffix: str) -> Page:
     finders = _chosen_header, _named_header, _numbering_header, _unnamed_header
     at = next((at for find in finders if (at := find(table, uses, options)) is not None), None)
     if at is None:
-        return Page(table, options, suffix, [], None, table, _doubt_about_top(table, uses))
+        return Page(table, options, suffix, [], None, table, _doubt_about_top(table, uses), _may_be_numbering(table))
     # Files that were joined end to end repeat their header. Numbers may also be a row like any other.
     is_data = all(map(is_number, rows[at].cells))
     below = [row for row in rows[at + 1 :] if is_data or row.cells != rows[at].cells]
@@ -115,7 +115,7 @@ def _named_alike(names: list[str], rows: list[Row]) -> bool:
     def pattern(name: str) -> str:
         if name[-1:].isdigit() or name[-1:] == ")":
             return re.sub(r"\d+", "0", name)
-        return re.sub(r"(?<![^\W_])[^\W\d]$", "a", name)
+        return re.sub(r"(?<![^\W_])[^\W\d]$", "A" if name[-1:].isupper() else "a", name)
 
     others = {pattern(cell) for row in rows[:MOST_TITLE_ROWS] for cell in row.cells[:4] if cell not in names}
     patterns = {*map(pattern, names)}
@@ -128,6 +128,8 @@ def _doubt_about_top(table: Table, uses: Counter[str]) -> Unreadable | None:
         return None
     top, below = table.rows[:2]
     names = [cell for cell in top.cells if not _is_datum(cell)]
+    if _may_be_numbering(table) and not {"0", "1", "2"} & {cell for row in table.rows[1:] for cell in row.cells[:2]}:
+        return _header_or_data(table)
     if any(uses[name] > 1 for name in names if name):
         return None
     if not (any(map(_WORDS.search, names)) or "" in names or tuple(map(str.lower, names)) in _LETTER_PAIRS):
@@ -142,4 +144,17 @@ def _doubt_about_top(table: Table, uses: Counter[str]) -> Unreadable | None:
         return None
     if _named_alike(names, table.rows) and not (tuple(names) in _USUAL_LETTERS and len(table.rows) > 3):
         return None
+    return _header_or_data(table)
+
+
+def _header_or_data(table: Table) -> Unreadable:
+    top = table.rows[0]
     return Unreadable(f"{table.text(top)} may be a header or data; pass --header or --no-header", top.line)
+
+
+def _may_be_numbering(table: Table) -> bool:
+    """Whether the first row is what pandas writes above columns without names, and the graph differs if it is."""
+    top, *below = table.rows
+    if table.delimiter == SPACES or not below or top.cells not in (("0", "1"), ("0", "1", "2")):
+        return False
+    return not any(row.cells[:2] in (("0", "1"), ("1", "0")) for row in below)
