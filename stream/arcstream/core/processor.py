@@ -34,7 +34,7 @@ OUTPUT_BUDGET_BYTES: Final = 8 * 1024 * 1024
 _GRAPH_WEIGHT: Final = 8
 """A graph's share in the size of the state, in vertices: about what its snapshot costs when it is empty."""
 
-_DRAFTS_FOR_EACH_UPDATE: Final = 32
+_DRAFTS_FOR_EACH_UPDATE: Final = 64
 
 
 @final

@@ -20,7 +20,7 @@ class Collector:
     """It changes the collector of the whole process."""
 
     def __init__(self) -> None:
-        gc.set_threshold(_YOUNG_OBJECTS, 1, _NEVER)
+        gc.set_threshold(_YOUNG_OBJECTS, _NEVER, _NEVER)
         self._least = self._other_blocks = sys.getallocatedblocks()
         self._next_look = 0.0
 
