@@ -87,7 +87,8 @@ class _Consumer(stock.Consumer):
             if place in self.assignment():
                 yield place, self._event(place, fetch)
                 with suppress(TimeoutError):  # A rebalance empties the agent's queue. The owners then ask again.
-                    await asyncio.wait_for(fetch.taken.wait(), timeout)
+                    async with asyncio.timeout(timeout):
+                        await fetch.taken.wait()
 
     @Service.task
     async def _watch_group(self) -> None:
