@@ -94,6 +94,7 @@ SHOWN = {
 }
 
 DOUBTED = {
+    "merged cells": ("source,target\na,b\n,c\nb,c\n,d\n", "", "--missing no-edge", "a-b b-c d"),
     "counts and a vertex alone": ("5 3\n1 2\n2 3\n3 4\n", "", "--format counted", f"{NUMBERED} 5"),
     "a first edge like counts": ("4 2\n1 2\n2 3\n", "", "--format edges", "4-2 1-2 2-3"),
     "counts on two lines": ("5\n3\n0 1\n1 2\n2 3\n", "", "--format counted", "0-1 1-2 2-3 4"),
@@ -189,7 +190,7 @@ NO_GRAPHS = {
     "neighbours with weights": "a: b(0.5) c(0.1)\nb: a(0.5)\nc: a(0.1)\n",
     "nodes above edges": "id,label\n1,ann\n2,bo\n3,cy\n\nsource,target\n1,2\n",
     "many nodes above edges": "".join(f"{at},n{at}\n" for at in range(30)) + "source,target\n1,2\n",
-    "a start and a length": "shift,start,hours\na,08:00,8\nb,14:00,8\n",
+    "a length without a unit": "shift,start,duration\na,08:00,8\nb,14:00,8\n",
     "years in words": "king,start,end\na,500 BC,480 BC\nb,490 BC,400 BC\n",
     "a dictionary printed by Python": "{'a': ['b'], 'b': ['a']}\n",
     "a matrix printed by numpy": "[[0. 1. 0.]\n [1. 0. 1.]\n [0. 1. 0.]]\n",

@@ -1,10 +1,11 @@
 import random
+import re
 from itertools import combinations
 
 import pytest
 
 from arcstream.errors import InputError
-from tests.readers.reading import flags, graph
+from tests.readers.reading import advice, flags, graph
 
 PATH = graph("a-b b-c")
 
@@ -48,9 +49,13 @@ def test_each_way_to_write_a_time_gives_the_overlaps(read, ends):
         ),
         ("size,tile,lo,hi\n1,a,0,15\n1,b,10,25\n1,c,20,35\n", "--format intervals --columns tile,lo,hi"),
         ("track name=tiles\nchr1\t0\t15\ta\t0\t+\nchr1\t10\t25\tb\t0\t-\nchr1\t20\t35\tc\t0\t+\n", ""),
+        ("gene,Gene start (bp),Gene end (bp)\na,100,250\nb,200,350\nc,300,450\n", ""),
+        ("who,start day,start time,end time\na,Mon,22:00,06:00\nb,Tue,05:00,23:00\nc,Tue,22:00,06:00\n", ""),
+        ("who,day,start,end\na,1,06:00,14:00\nb,1,13:00,22:00\nc,1,21:00,05:00\n", ""),
+        ("sensor,start_deg,end_deg\na,350,20\nb,10,100\nc,90,200\n", ""),
         ("#chrom\tchromStart\tchromEnd\tname\n1\t0\t15\ta\n1\t10\t25\tb\n1\t20\t35\tc\n", ""),
     ],
-    ids=range(10),
+    ids=range(14),
 )
 def test_each_layout_gives_the_overlaps(read, content, given):
     assert read(content, **flags(given)).graph == PATH
@@ -99,3 +104,125 @@ def test_random_arcs_are_adjacent_exactly_when_they_share_a_point(read):
 def test_a_damaged_row_is_refused_with_its_cause(read, rows, message):
     with pytest.raises(InputError, match=message):
         read(f"name,start,end\n{rows}")
+
+
+@pytest.mark.parametrize(
+    ("content", "given"),
+    [
+        ("shift,start,duration\na,06:00,08:00\nb,13:30,8:00:00\nc,21:00,8h30\n", ""),
+        ("shift,start,hours\na,06:00,8\nb,13:30,8\nc,21:00,8.5\n", ""),
+        ("Shift;Duration (min);Start\na;480;06:00\nb;480;13:30\nc;510;21:00\n", ""),
+        ("shift;start;length\na;06:00;8h\nb;13:30;480 min\nc;21:00;8,5 hours\n", ""),
+        ("shift,time,duration\na,06:00,08:00\nb,13:30,08:00\nc,21:00,08:30\n", ""),
+        ("task,start,days\na,2026-01-01,3\nb,2026-01-03,7\nc,2026-01-09,1\n", ""),
+        (
+            "job,date,start,duration\na,2026-01-01,22:00,1 days 02:00:00\n"
+            "b,2026-01-02,23:00,3:00\nc,2026-01-03,1:00,1h\n",
+            "",
+        ),
+        ("task,start,duration\na,0.1,0.2\nb,0.2,0.2\nc,0.3,0.2\n", ""),
+        ("clip,start_sec,duration\na,1,3\nb,3,2\nc,4,1\n", ""),
+        ("task,start_day,durationDays\na,1,3\nb,3,2\nc,4,1\n", ""),
+        ("read,pos,length\na,0,100\nb,50,100\nc,120,100\n", "--format intervals"),
+        ("read,at,depth,length\na,0,9,100\nb,50,9,100\nc,120,9,100\n", "--format intervals --columns read,at,length"),
+        ("task,size,start,duration\na,9,1,3\nb,9,3,2\nc,9,4,1\n", ""),
+        ("tile,start,width\na,0,100\nb,50,100\nc,120,100\n", "--format intervals"),
+        ("name,start,duration,end\na,1,9,5\nb,3,9,8\nc,7,9,12\n", ""),
+    ],
+    ids=range(15),
+)
+def test_a_length_is_added_to_the_start_and_never_taken_for_the_end(read, content, given):
+    assert read(content, **flags(given)).graph == PATH
+
+
+def test_random_shifts_give_one_graph_by_their_ends_and_by_their_lengths(read):
+    rng = random.Random(2)
+    for _ in range(40):
+        shifts = [(rng.randrange(24), rng.randint(1, 23)) for _ in range(rng.randint(1, 8))]
+        ends = "".join(f"s{at},{start}:00,{(start + hours) % 24}:00\n" for at, (start, hours) in enumerate(shifts))
+        lengths = "".join(f"s{at},{start}:00,{hours}\n" for at, (start, hours) in enumerate(shifts))
+        assert read(f"name,start,hours\n{lengths}").graph == read(f"name,start,end\n{ends}").graph
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("shift,start,duration\na,06:00,8\nb,13:30,8\n", 'line 2: "8" under "duration" has no unit'),
+        ("shift,start,minutes\na,6,480\nb,13,480\n", "line 2.*another unit than its start"),
+        ("shift,start,minutes\na,06:00,8:30\nb,13:00,8:30\n", "line 2.*is not a length"),
+        ("shift,start,hours\na,06:00,8\nb,13:00,-8\n", "line 3.*is not a length"),
+        ("crop,start,days\na,Feb,90\nb,April,90\n", "line 2.*another unit than its start"),
+    ],
+)
+def test_a_length_in_doubt_is_refused_with_its_cause(read, content, message):
+    with pytest.raises(InputError, match=message):
+        read(content)
+
+
+def test_a_date_counts_before_its_weekday(read):
+    rows = "a,Mon,2026-01-05,6:00,9:00\nb,Mon,2026-01-05,8:00,11:00\nc,Mon,2026-01-12,7:00,10:00\n"
+    assert read(f"who,day,date,start,end\n{rows}").graph == graph("a-b c")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "start_km,end_km\n0,15\n10,25\n20,35\n",
+        "chr,left,right\n1,0,15\n1,10,25\n1,20,35\n",
+        "1 0 15\n2 10 25\n3 20 35\n",
+    ],
+    ids=range(3),
+)
+def test_numbers_that_may_be_intervals_are_refused_with_that_reading(read, content):
+    with pytest.raises(InputError) as refusal:
+        read(content)
+    assert "--format intervals" in advice(refusal.value)
+    assert read(content, format="intervals").size == (3, 2)
+
+
+def test_edges_between_numbered_genes_are_not_intervals(read):
+    assert read("gene_from,gene_to,kind\n1,2,x\n2,3,y\n").graph == graph("1-2 2-3")
+
+
+def test_edges_with_lengths_are_not_intervals(read):
+    assert read("start,target,length\n1,2,5\n2,3,5\n").graph == graph("1-2 2-3")
+    with pytest.raises(InputError, match="edges between"):
+        read("start,goal,length\n1,2,5\n2,3,5\n")
+
+
+@pytest.mark.parametrize("header", ["name,out,in\n", "Schicht,Beginn,Dauer\n", ""])
+def test_columns_that_mostly_run_backwards_are_not_taken_for_starts_and_ends_by_their_place(read, header):
+    content = f"{header}a,14:00,06:00\nb,22:00,13:00\nc,07:00,08:00\n"
+    with pytest.raises(InputError, match=r"most intervals .* would start after their end") as refusal:
+        read(content)
+    assert read(content, **flags(" ".join(advice(refusal.value)))).graph == graph("a-b b-c")
+
+
+@pytest.mark.parametrize("heading", ["Chromosome/scaffold name", "rname", "ref"])
+def test_a_column_of_chromosomes_keeps_lines_apart_under_any_heading(read, heading):
+    rows = "a,chr1,100,500\nb,chr2,400,900\nc,chr1,450,800\n"
+    assert read(f"gene,{heading},Gene start (bp),Gene end (bp)\n{rows}").graph == graph("a-c b")
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("name,day,start,end\na,1,06:00,14:00\nb,2,13:00,22:00\nc,2,21:00,23:00\n", '"day" may say when'),
+        ("name,date,start,end\na,2026-01-01,6,14\nb,2026-01-02,13,22\nc,2026-01-02,21,23\n", '"date" may say when'),
+        ("name,week,start,end\na,1,Mon,Wed\nb,2,Tue,Fri\nc,2,Thu,Sat\n", '"week" may say when'),
+        ("name,start,end,tz\na,06:00,14:00,UTC\nb,13:00,22:00,JST\nc,21:00,23:00,UTC\n", '"tz" may say when'),
+        ("id,gene start,gene end,exon start,exon end\na,0,99,1,5\nb,0,99,4,8\nc,0,99,7,9\n", "may each bound"),
+    ],
+    ids=range(5),
+)
+def test_a_column_that_would_move_the_intervals_is_left_out_only_on_request(read, content, message):
+    with pytest.raises(InputError, match=message) as refusal:
+        read(content)
+    options = re.search("--format.*", str(refusal.value))[0]
+    assert read(content, **flags(options)).graph == PATH
+
+
+@pytest.mark.parametrize("chromosome", ["", "NA"])
+def test_an_interval_without_its_chromosome_is_refused(read, chromosome):
+    with pytest.raises(InputError, match=r"line 3.*lacks its chromosome"):
+        read(f"name,chrom,start,end\na,1,0,15\nb,{chromosome},10,25\n")

@@ -10,27 +10,19 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from heapq import heappop, heappush
 from typing import NamedTuple
+from unicodedata import normalize
 
-from arcstream.readers.graph import FileGraph, is_natural
+from arcstream.readers.graph import FileGraph
 from arcstream.readers.options import Unreadable
-from arcstream.readers.tables import headers, times
-from arcstream.readers.tables.cells import MISSING, is_number, rough
-from arcstream.readers.tables.page import Claim, Fit, Page
-from arcstream.readers.tables.times import CLOCK, DATE, DAY, MONTH, WEEKDAY, Point, are_times
+from arcstream.readers.tables import times
+from arcstream.readers.tables.cells import MISSING
+from arcstream.readers.tables.lengths import Lengths
+from arcstream.readers.tables.page import Claim, Page
+from arcstream.readers.tables.spans import Layout, find_layout, require_nothing_shifts, require_one_span
+from arcstream.readers.tables.times import CLOCK, DAY, WEEKDAY, Point
 from arcstream.words import count, listing
 
-_READING = "intervals that overlap (--format intervals)"
-_CHROMOSOME = re.compile(r"chr|scaffold|contig|ctg|[A-Z]{1,2}_?\d{5,}", re.IGNORECASE)
 _BED_PREAMBLE = re.compile(r"(track|browser)(\s|$)")
-
-
-class _Layout(NamedTuple):
-    fit: Fit
-    start: list[int]
-    """One column, or that of the day and that of the time."""
-    end: list[int]
-    name: int | None
-    group: int | None = None
 
 
 class _Piece(NamedTuple):
@@ -41,15 +33,17 @@ class _Piece(NamedTuple):
 
 
 def claim(page: Page) -> Claim | None:
-    layout = _layout(_without_preamble(page))
-    return layout and Claim(layout.fit, _READING)
+    page = _without_preamble(page)
+    layout = find_layout(page)
+    return layout and Claim(layout.fit, f"intervals {layout.cite(page)} (--format intervals)")
 
 
 def read(page: Page) -> list[FileGraph]:
     page = _without_preamble(page)
-    layout = _layout(page, insist=True)
+    layout = find_layout(page, insist=True)
     if layout is None:
         raise Unreadable("no two columns hold starts and ends; name them with --columns NAME,START,END")
+    require_one_span(page, layout)
     rows = page.body.rows
     starts, ends = (
         [*map(str.strip, map(" ".join, zip(*map(page.body.column, part), strict=True)))]
@@ -59,12 +53,27 @@ def read(page: Page) -> list[FileGraph]:
         if not (start and end) or start in MISSING or end in MISSING:
             raise Unreadable(f"{page.body.text(row)} lacks its start or its end; delete it or complete it", row.line)
     cells = [(cell, row.line) for row, *pair in zip(rows, starts, ends, strict=True) for cell in pair]
-    readings = times.points(cells, page.body.delimiter, page.options)
+    readings = _points(page, layout, cells)
+    if readings[0]:
+        require_nothing_shifts(page, layout, readings[0][0].scale)
     graph, *others = (_graph(page, layout, starts, ends, points) for points in readings)
     if not all(map(graph.is_same, others)):
         line = next(line for (_, line), *both in zip(cells, *readings, strict=True) if both[0] != both[1])
         raise Unreadable("the dates can be read in two ways; pass --dates day-first or --dates month-first", line)
     return [graph]
+
+
+def _points(page: Page, layout: Layout, cells: list[tuple[str, int]]) -> list[list[Point]]:
+    """Starts and ends in turn, in each way that they can be read."""
+    delimiter, options = page.body.delimiter, page.options
+    if not layout.has_lengths(page):
+        return times.points(cells, delimiter, options)
+    column = layout.end[0]
+    lengths = Lengths(page.body.column(column), page.heading(column), page.heading(layout.start[0]), delimiter, options)
+    return [
+        [point for at, cell in zip(starts, cells[1::2], strict=True) for point in (at, lengths.end(at, *cell))]
+        for starts in times.points(cells[::2], delimiter, options)
+    ]
 
 
 def _without_preamble(page: Page) -> Page:
@@ -77,114 +86,9 @@ def _without_preamble(page: Page) -> Page:
     return replace(page, body=page.body.with_rows(rows), doubt=None)
 
 
-def _layout(page: Page, *, insist: bool = False) -> _Layout | None:
-    span = headers.span(page.header.cells) if page.header else None
-    group = headers.group_column(page.header.cells) if page.header else None
-    if page.options.columns:
-        *name, start, end = page.chosen() if len(page.options.columns) > 1 else (0, 0)
-        if len(name) > 1 or start == end:
-            return None
-        is_span = headers.span([page.heading(start), page.heading(end)]) or are_times(page.body.column(end))
-        if not (insist or (name and is_span)):
-            return None
-        return _Layout(Fit.SHOWN, [start], [end], name[0] if name else None, group)
-    if span:
-        return _headed(page, *span, group, insist)
-    if page.known and not insist:
-        return None
-    return _bed(page) or _by_values(page, insist)
-
-
-def _headed(page: Page, start: list[int], end: list[int], group: int | None, insist: bool) -> _Layout | None:
-    body = page.body
-    spare = [at for at in range(body.width) if at not in (*start, *end, group)]
-    if len(start) > 1 or len(end) > 1:
-        start, end = (sorted(part, key=lambda at: are_times(body.column(at), [CLOCK])) for part in (start, end))
-    elif are_times(body.column(start[0]), [CLOCK]):
-        day = [at for at in spare if are_times(body.column(at), [DATE, WEEKDAY])][:1]
-        start, end = day + start, day + end
-    spare = [at for at in spare if at not in start and not headers.is_weight(page.heading(at))]
-    name = _name_column(page, spare)
-    cells = [cell for cell in body.column(start[-1]) + body.column(end[-1]) if cell]
-    is_plain = headers.plain(page.heading(start[-1])) != "from"
-    if page.known and not {page.known.first, page.known.second} <= {*start, *end, name}:
-        fit = Fit.FAINT  # These are the times of edges between two other columns.
-    elif are_times(cells):
-        fit = Fit.SHOWN
-    elif are_times(cells, [WEEKDAY, MONTH]):
-        fit = Fit.WHOLE if name is None else Fit.SHOWN
-    elif 2 * sum(map(is_number, cells)) > len(cells):
-        fit = _fit_of_numbers(page, name, is_plain, group)
-    else:
-        fit = Fit.DOUBTFUL if is_plain and 2 * sum(cell[0].isdigit() for cell in cells) > len(cells) else Fit.FAINT
-    if not body.rows:
-        fit = Fit.FAINT
-    return _Layout(fit, start, end, name, group) if insist or fit > Fit.FAINT else None
-
-
-def _fit_of_numbers(page: Page, name: int | None, is_plain: bool, group: int | None) -> Fit:
-    """Numbers under "from" and "to", or "start" and "end", are positions, or the numbers of an edge's two vertices."""
-    if group is not None:
-        return Fit.SHOWN
-    if name is None:
-        return Fit.WHOLE if is_plain and not (page.known and page.known.weight is not None) else Fit.FAINT
-    if is_plain:
-        return Fit.WHOLE if "edge" in page.heading(name).lower() else Fit.SHOWN
-    is_unique = len(set(page.body.column(name))) == len(page.body.rows)
-    return Fit.WHOLE if name == 0 and is_unique and not headers.is_bookkeeping(page.heading(name)) else Fit.FAINT
-
-
-def _name_column(page: Page, spare: list[int]) -> int | None:
-    """The first that tells the rows apart, or else the first. An index without a heading comes last."""
-    ranked = sorted(spare, key=lambda at: bool(page.header) and not page.heading(at))
-    headed = [at for at in ranked if page.heading(at)] or [
-        at for at in ranked if not is_number(page.body.column(at)[0])
-    ]
-    distinct = [at for at in headed if len(set(page.body.column(at)) - {""}) == len(page.body.rows)]
-    return next(iter(distinct or headed), None)
-
-
-def _bed(page: Page) -> _Layout | None:
-    rows = page.body.rows
-    if not rows or not all(len(cells) > 2 and is_natural(cells[1]) and is_natural(cells[2]) for _, cells in rows):
-        return None
-    lines = set(page.body.column(0))
-    if page.suffix == ".bed" or (all(map(_CHROMOSOME.match, lines)) and lines.isdisjoint(page.body.column(1))):
-        fit = Fit.SHOWN
-    elif not page.header and len(lines) < len(rows) and lines.isdisjoint(page.body.column(1)) and _run_forwards(page):
-        fit = Fit.DOUBTFUL
-    else:
-        return None
-    return _Layout(fit, [1], [2], 3 if page.body.width > 3 else None, 0)
-
-
-def _by_values(page: Page, insist: bool) -> _Layout | None:
-    """Without known headings: two columns of times side by side, or of numbers after a name."""
-    body = page.body
-    if not 2 <= body.width <= 8 or not body.rows:
-        return None
-    timed = [at for at in range(body.width) if are_times(body.column(at)[:20])]
-    if len(timed) == 2 and timed[1] == timed[0] + 1:
-        spare = [at for at in range(body.width) if at not in timed]
-        fit = Fit.SHOWN if len(spare) == 1 and not is_number(body.column(spare[0])[0]) else Fit.WHOLE
-        return _Layout(fit if len(spare) < 2 else Fit.DOUBTFUL, timed[:1], timed[1:], _name_column(page, spare))
-    if body.width == 2:
-        return _Layout(Fit.FAINT, [0], [1], None) if insist else None
-    names = body.column(0)
-    are_names = len(set(names)) == len(names) > 1 and names[0] != "[1,]" and not any(map(is_number, names))
-    is_likely = body.width == 3 and are_names and all(map(is_number, body.column(1) + body.column(2)))
-    if is_likely and not all(rough(cell) in (0, 1) for cell in body.column(2)) and not page.options.has_threshold:
-        return _Layout(Fit.DOUBTFUL, [1], [2], 0)
-    return _Layout(Fit.FAINT, [1], [2], 0) if insist and body.width == 3 else None
-
-
-def _run_forwards(page: Page) -> bool:
-    return all(int(cells[1]) < int(cells[2]) for _, cells in page.body.rows)
-
-
-def _graph(page: Page, layout: _Layout, starts: list[str], ends: list[str], points: list[Point]) -> FileGraph:
+def _graph(page: Page, layout: Layout, starts: list[str], ends: list[str], points: list[Point]) -> FileGraph:
     graph, body = page.begin(), page.body
-    groups = [""] * len(body.rows) if layout.group is None else body.column(layout.group)
+    groups = [""] * len(body.rows) if layout.group is None else _groups(page, layout.group)
     names = _names(page, layout, groups, starts, ends, graph.notes)
     pieces: list[_Piece] = []
     wrapped = []
@@ -198,6 +102,11 @@ def _graph(page: Page, layout: _Layout, starts: list[str], ends: list[str], poin
             pieces += _Piece(group, low, math.inf, vertex), _Piece(group, -math.inf, high, vertex)
         else:
             pieces.append(_Piece(group, low, high, vertex))
+    if layout.is_guess and not layout.has_lengths(page) and 2 * len(wrapped) > len(names):
+        raise Unreadable(
+            f"most intervals {layout.cite(page)} would start after their end; if they do wrap round the circle, pass "
+            f'{layout.as_options(page)}; if not, head the columns "start", and "end" or "duration"'
+        )
     touching = set()
     for one, other, only_touches in _meetings(pieces):
         if only_touches and not page.options.touching:
@@ -208,13 +117,20 @@ def _graph(page: Page, layout: _Layout, starts: list[str], ends: list[str], poin
         graph.notes.append(f"These start after their end, and wrap round the circle: {listing(wrapped)}.")
     if page.options.touching is None and (apart := sum(not graph.has_edge(*pair) for pair in touching)):
         graph.notes.append(f"Left apart {count(apart, 'pair')} of which one ends as the other starts: see --touching.")
-    graph.how = f"rows that overlap from {page.cite(*layout.start)} to {page.cite(*layout.end)}"
-    if not page.header:
-        graph.how = graph.how.replace(" from ", " from column ")
+    graph.how = f"rows that overlap {layout.cite(page)}"
     if layout.group is not None:
         graph.how += f" and agree in {'' if page.header else 'column '}{page.cite(layout.group)}"
     graph.how += page.cite_unused(*layout.start, *layout.end, layout.name, layout.group)
     return graph
+
+
+def _groups(page: Page, column: int) -> list[str]:
+    groups = [normalize("NFKC", cell) for cell in page.body.column(column)]
+    unplaced = [row for row, group in zip(page.body.rows, groups, strict=True) if not group or group in MISSING]
+    if unplaced and len(set(groups)) > 1:
+        row = unplaced[0]
+        raise Unreadable(f"{page.body.text(row)} lacks its chromosome; delete it or complete it", row.line)
+    return groups
 
 
 def _bounds(start: Point, end: Point, *, shares_day: bool) -> tuple[float, float]:
@@ -227,16 +143,16 @@ def _bounds(start: Point, end: Point, *, shares_day: bool) -> tuple[float, float
 
 
 def _names(
-    page: Page, layout: _Layout, groups: list[str], starts: list[str], ends: list[str], notes: list[str]
+    page: Page, layout: Layout, groups: list[str], starts: list[str], ends: list[str], notes: list[str]
 ) -> list[str]:
     """A row without a name of its own is told apart by its interval, and if need be by its line."""
     given = [""] * len(starts) if layout.name is None else page.body.column(layout.name)
     uses = Counter(given)
     if repeated := [name for name in uses if uses[name] > 1 and name and name not in MISSING]:
         notes.append(f"Each row is a vertex, so these names have their interval added: {listing(repeated)}.")
-    names = []
+    names, dash = [], "+" if layout.has_lengths(page) else "-"
     for name, group, start, end in zip(given, groups, starts, ends, strict=True):
-        place = f"{group}{':' * bool(group)}{start}-{end}"
+        place = f"{group}{':' * bool(group)}{start}{dash}{end}"
         names.append(name if name and uses[name] == 1 else f"{name} {place}" if name and name != "." else place)
     uses = Counter(names)
     return [

@@ -19,11 +19,18 @@ _WEIGHT = re.compile(r"(edge)?(weights?|w|similarity|sim|score|strength|value|ov
 _TALLY = re.compile(r"freq|frequency|cor|corr|correlation")
 _DISTANCE = re.compile(r"dist|distance|dissimilarity")
 _WHEN = "(time|date|datetime|day|month|year|hour|pos|position|coord|at|on)?"
-_START = re.compile(rf"(chrom|shift|tx|seq)?{_WHEN}(start(s|ed)?|begins?|from|open(s|ed)?|(check|clock|time)in){_WHEN}")
-_END = re.compile(
-    rf"(chrom|shift|tx|seq)?{_WHEN}(end(s|ed)?|stop|finish(ed)?|to|until|close[sd]?|(check|clock|time)out){_WHEN}"
-)
-_GROUP = re.compile(r"chr|chrom|chromosome|seqnames?|seqid|contig|scaffold")
+_IN = f"({_WHEN}|deg|degrees|angle|bearing|rad|km|bp|ms|secs?|seconds|min|minute|frame|ts|timestamp|utc)"
+_OF = f"(chrom|shift|tx|seq)?{_WHEN}"
+# "gene from" and "gene to" would be the ends of an edge.
+_PART = "(gene|read|protein|transcript|exon|cds|feature|region|peak|segment|interval|item|event|task)"
+_START = re.compile(rf"({_PART}start|{_OF}(start(s|ed)?|begins?|from|open(s|ed)?|(check|clock|time)in)){_IN}")
+_END = re.compile(rf"({_PART}end|{_OF}(end(s|ed)?|stop|finish(ed)?|to|until|close[sd]?|(check|clock|time)out)){_IN}")
+_UNITS = "seconds|secs|minutes|mins|hours|hrs|days|weeks"
+_LENGTH = re.compile(rf".*duration.*|(shift|read|seq)?(length|len)(in)?({_UNITS}|min|h|bp)?|{_UNITS}")
+_MAYBE_LENGTH = re.compile("width|size|span")
+_GROUP = re.compile(r"(chr|chrom|chromosome)(scaffold)?(name|id)?|seqnames?|seqid|rname|contig|scaffold")
+_DAY = re.compile(r"day|date|week|weekday|dayofweek")
+_ZONE = re.compile(r"tz|timezone|utcoffset")
 _GRAPH = re.compile(r"graph(id|name|no|nr|number)?")
 _BOOKKEEPING = re.compile(r"(edge)?(id|key|index|no|nr|number|row)?|directed|type|graph(id)?|unnamed\d+")
 _LONGEST_NAME = 40
@@ -55,9 +62,16 @@ def columns(cells: Sequence[str]) -> Columns | None:
 
 
 def span(cells: Sequence[str]) -> tuple[list[int], list[int]] | None:
-    """The columns that are headed as an interval's start, and those as its end. A date and a time make two each."""
+    """The columns that are headed as an interval's start, and those as its end, or else one as its length.
+
+    A date and a time make two columns each.
+    """
     names = [*map(plain, cells)]
-    starts, ends = ([at for at, name in enumerate(names) if pattern.fullmatch(name)] for pattern in (_START, _END))
+    starts, ends, lengths = (
+        [at for at, name in enumerate(names) if pattern.fullmatch(name)] for pattern in (_START, _END, _LENGTH)
+    )
+    if not ends and len(lengths) == 1 and columns(cells) is None:
+        ends = lengths
     return (starts, ends) if starts and ends else None
 
 
@@ -88,6 +102,19 @@ def holds_neighbours(cell: str) -> bool:
 
 def is_weight(cell: str) -> bool:
     return weight_column([cell]) is not None
+
+
+def is_length(cell: str) -> bool:
+    """Whether a column, so headed and known to close an interval, has its length and not its end."""
+    return any(pattern.fullmatch(plain(cell)) for pattern in (_LENGTH, _MAYBE_LENGTH))
+
+
+def is_day(cell: str) -> bool:
+    return bool(_DAY.fullmatch(plain(cell)))
+
+
+def is_zone(cell: str) -> bool:
+    return bool(_ZONE.fullmatch(plain(cell)))
 
 
 def is_distance(cell: str) -> bool:

@@ -73,6 +73,8 @@ def _names(page: Page, ends: Ends) -> tuple[list[str], list[str]]:
         missing = missing_names(rows, page.options)
         ones, others = (["" if name in missing else name for name in names] for names in (ones, others))
     _refuse_second_header(page, ones, others)
+    if page.options.missing != "no-edge":
+        _refuse_ditto(page, ones, others)
     return without_floats(ones, others)
 
 
@@ -84,6 +86,22 @@ def _refuse_second_header(page: Page, ones: list[str], others: list[str]) -> Non
         is_apart = all(ones.count(name) + others.count(name) == 1 for name in (word, others[at]))
         if at and is_apart and headers.columns(row.cells) and page.options.header is not False:
             raise Unreadable(f"{page.body.text(row)} begins a second table; keep one table to a file", row.line)
+
+
+def _refuse_ditto(page: Page, ones: list[str], others: list[str]) -> None:
+    """Merged cells, and a sheet typed by hand, name a first end only once for all the rows below it."""
+    if "" not in ones or not ones[0] or "" in others:
+        return
+    named, first = [*filter(None, ones)], ones.index("")
+    # Vertices without an edge come last, and occur nowhere else.
+    are_lone = first == len(named) and {*named, *others[:first]}.isdisjoint(others[first:])
+    if len(set(named)) == len(named) and not are_lone:
+        row = page.body.rows[first]
+        raise Unreadable(
+            f"{page.body.text(row)} has no first end; if that is the one above, fill it in, "
+            "and if the row is a name alone, pass --missing no-edge",
+            row.line,
+        )
 
 
 def _account_for_unweighed(page: Page, graph: FileGraph, rows: list[Row]) -> None:
