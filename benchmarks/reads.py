@@ -1,6 +1,5 @@
 """`arcstream reads` beside yacrd, on simulated overlaps of up to five million rows. yacrd must be on the path."""
 
-import os
 import shutil
 import subprocess
 import sys
@@ -18,6 +17,14 @@ MEAN_BASES = 8000
 ROWS_FOR_EACH_READ = 35
 ROWS = 5_000_000
 REPEATS = 3
+
+# A process inherits its parent's peak memory, and this one has held all the rows. So a small one stands between.
+_MEASURE = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(usage.ru_utime + usage.ru_stime, usage.ru_maxrss)
+"""
 
 
 class _Cost(NamedTuple):
@@ -61,9 +68,5 @@ def write_overlaps(path: Path, about_rows: int) -> int:
 
 
 def _cost(*command: str | Path) -> _Cost:
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        raise subprocess.CalledProcessError(process.returncode, command)
-    return _Cost(usage.ru_utime + usage.ru_stime, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+    cpu_seconds, peak = map(float, subprocess.check_output([sys.executable, "-c", _MEASURE, *command]).split())
+    return _Cost(cpu_seconds, peak * (1 if sys.platform == "darwin" else 1024))

@@ -47,5 +47,5 @@ def rows() -> Iterator[Row]:
             lambda entries=entries: microseconds("reject", entries),
             "µs",
             target,
-            repeats=7,
+            repeats=15,
         )
