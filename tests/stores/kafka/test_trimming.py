@@ -74,6 +74,9 @@ def test_a_trimmed_store_moves_to_more_partitions_as_the_manual_says(broker):
 @pytest.mark.chaos
 def test_a_sliding_window_keeps_its_size_on_disk_while_two_trims_race_with_everyone(kafka_jars):
     updates, done, sizes = entries(generate("window", 200, updates=80_000)), Event(), []
+    whole = Processor()
+    # The broker deletes segments one by one, so the bound is waited for.
+    most_bytes = min(3 * 2**20, sum(output.size_bytes for output in whole.decide(updates)) // 3)
 
     def until_done(step):
         with opened(url) as own:
@@ -98,14 +101,12 @@ def test_a_sliding_window_keeps_its_size_on_disk_while_two_trims_race_with_every
                     store.append(updates[start : start + 20_000])
                     wait_until(lambda: is_audited(store), "the audit")
                     wait_until(lambda: store.reader("updates", 0).beginning() == store.last_update(0), "the trim")
-                    sizes.append(wait_until(lambda: (size := disk_bytes()) < 3 * 2**20 and size, "the disk"))
+                    sizes.append(wait_until(lambda: (size := disk_bytes()) < most_bytes and size, "the disk"))
             finally:
                 done.set()
             for future in racing:
                 future.result()
             assert (worker.stop(), auditor.stop()) == (0, 0)
         print("bytes on disk after each 20,000 updates:", sizes)
-        whole = Processor()
-        assert sum(output.size_bytes for output in whole.decide(updates)) > 3 * max(sizes)
         assert state(recover(store, 0)) == state(whole)
         assert json.loads(arcstream("status", "--json", "--store", url).stdout)["findings"] == 0
