@@ -226,3 +226,10 @@ def test_a_column_that_would_move_the_intervals_is_left_out_only_on_request(read
 def test_an_interval_without_its_chromosome_is_refused(read, chromosome):
     with pytest.raises(InputError, match=r"line 3.*lacks its chromosome"):
         read(f"name,chrom,start,end\na,1,0,15\nb,{chromosome},10,25\n")
+
+
+def test_no_advice_drops_the_dates_along_with_a_column_of_zones(read):
+    rows = "a,2026-01-05,06:00,14:00,UTC\nb,2026-01-06,06:00,14:00,JST\n"
+    with pytest.raises(InputError, match=r'"tz" may say when.*or delete it') as refusal:
+        read(f"who,date,start,end,tz\n{rows}")
+    assert not advice(refusal.value)

@@ -69,9 +69,12 @@ def require_nothing_shifts(page: Page, layout: Layout, scale: str) -> None:
             continue
         has_days = headers.is_day(heading) or (scale == CLOCK and are_times(column, [DATE, WEEKDAY]))
         if (has_days and scale in (CLOCK, WEEKDAY, NUMBER)) or (headers.is_zone(heading) and scale != ZONED):
+            # --columns has no place for a day beside a time, and would drop that too.
+            has_two_parts = len(layout.start) > 1 or len(layout.end) > 1
+            other_way = "delete it" if has_two_parts else f"to leave it out, pass {layout.as_options(page)}"
             raise Unreadable(
                 f"the column {page.cite(at)} may say when each interval lies; write it into the starts and ends, as in "
-                f"2026-03-01 18:30+01:00, or to leave it out, pass {layout.as_options(page)}"
+                f"2026-03-01 18:30+01:00, or {other_way}"
             )
 
 
