@@ -63,7 +63,9 @@ def require_one_span(page: Page, layout: Layout) -> None:
 
 def require_nothing_shifts(page: Page, layout: Layout, scale: str) -> None:
     """Hours on different days or in different zones would seem to overlap, if that column were left out."""
-    for at in range(0 if page.options.columns else page.body.width):
+    if page.options.columns:
+        return
+    for at in range(page.body.width):
         column, heading = page.body.column(at), page.heading(at)
         if at in (*layout.start, *layout.end) or len(set(column)) < 2:
             continue
@@ -82,14 +84,13 @@ def _group_column(page: Page) -> int | None:
     """The column of chromosomes: by its heading, or else by names such as chr1 that recur."""
     if page.header is None:
         return None
-    columns = map(set, map(page.body.column, range(page.body.width)))
-    recurring = (
-        at
-        for at, names in enumerate(columns)
-        if len(names) < len(page.body.rows) and all(map(_NUMBERED_CHROMOSOME.fullmatch, names))
-    )
-    headed = headers.group_column(page.header.cells)
-    return next(recurring, None) if headed is None else headed
+    if (headed := headers.group_column(page.header.cells)) is not None:
+        return headed
+    for at in range(page.body.width):
+        names = set(page.body.column(at))
+        if len(names) < len(page.body.rows) and all(map(_NUMBERED_CHROMOSOME.fullmatch, names)):
+            return at
+    return None
 
 
 def _headed(page: Page, start: list[int], end: list[int], group: int | None, insist: bool) -> Layout | None:
