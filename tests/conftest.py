@@ -5,7 +5,7 @@ import os
 
 import pytest
 
-from tests.kafka.broker import OLDEST, LocalBroker, LocalCluster, NoBroker, jars, shared_broker
+from tests.kafka.broker import OLD, OLDEST, LocalBroker, LocalCluster, NoBroker, ZooKeeperBroker, jars, shared_broker
 
 COSTLY_FIXTURES = ("secure", "managed", "three_brokers", "old_broker", "browser")
 """Each starts a program of its own, so the tests that use one stay in one process."""
@@ -75,7 +75,7 @@ def three_brokers(_cluster):
     return _cluster
 
 
-@pytest.fixture(scope="module")
-def old_broker(kafka_jars):
-    with LocalBroker(version=OLDEST) as running:
+@pytest.fixture(scope="module", params=[OLD, OLDEST])
+def old_broker(request, kafka_jars):
+    with ZooKeeperBroker() if request.param == OLDEST else LocalBroker(version=request.param) as running:
         yield running

@@ -29,7 +29,9 @@ T = TypeVar("T")
 
 POM = Path(__file__).with_name("pom.xml")
 NEWEST = compose.KAFKA_IMAGE.partition(":")[2]
-OLDEST = "3.6.2"
+OLD = "3.6.2"
+OLDEST = "2.8.2"
+"""It needs ZooKeeper."""
 
 # On top of the compose file's settings: small internal topics, and failures noticed in seconds.
 QUICK = {
@@ -90,8 +92,7 @@ class LocalBroker(Broker):
     def __enter__(self) -> Self:
         try:
             self._file.write_text("".join(f"{name}={value}\n" for name, value in self.properties.items()))
-            storage = "--cluster-id", compose.KAFKA_ENVIRONMENT["CLUSTER_ID"], "--config", self._file
-            kafka_tool("kafka.tools.StorageTool", "format", *storage, version=self.version, classes=self.folder)
+            self._prepare_metadata()
             self.start()
         except BaseException:
             self.__exit__()
@@ -127,10 +128,46 @@ class LocalBroker(Broker):
         assert self._process
         return paused(self._process)
 
+    def _prepare_metadata(self) -> None:
+        storage = "--cluster-id", compose.KAFKA_ENVIRONMENT["CLUSTER_ID"], "--config", self._file
+        kafka_tool("kafka.tools.StorageTool", "format", *storage, version=self.version, classes=self.folder)
+
     def _end(self, number: int) -> None:
         if self._process:
             self._process.send_signal(number)
             self._process.wait()
+
+
+class ZooKeeperBroker(LocalBroker):
+    """The oldest Kafka, with a ZooKeeper of its own on the controller's port."""
+
+    def __init__(self) -> None:
+        super().__init__(version=OLDEST)
+        self._keeper: subprocess.Popen[bytes] | None = None
+        for name in "process.roles", "controller.quorum.voters", "controller.listener.names":
+            del self.properties[name]
+        self.properties |= {
+            "broker.id": self.properties.pop("node.id"),
+            "listeners": self.properties["listeners"].partition(",CONTROLLER")[0],
+            "zookeeper.connect": f"127.0.0.1:{self.ports[compose.CONTROLLER_PORT]}",
+            "zookeeper.connection.timeout.ms": "120000",
+        }
+
+    def __exit__(self, *_: object) -> None:
+        if self._keeper:
+            self._keeper.kill()
+            self._keeper.wait()
+        super().__exit__()
+
+    def _prepare_metadata(self) -> None:
+        settings = self.folder / "zookeeper.properties"
+        settings.write_text(
+            f"dataDir={self.folder / 'zookeeper'}\nadmin.enableServer=false\n"
+            f"clientPortAddress=127.0.0.1\nclientPort={self.ports[compose.CONTROLLER_PORT]}\n"
+        )
+        command = java("org.apache.zookeeper.server.ZooKeeperServerMain", settings, version=self.version)
+        with (self.folder / "broker.log").open("ab") as output:
+            self._keeper = subprocess.Popen(command, stdout=output, stderr=output)
 
 
 class LocalCluster(Broker):
