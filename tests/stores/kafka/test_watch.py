@@ -1,9 +1,10 @@
 """A store notices when its topics are no longer the log that they were."""
 
 import os
-from contextlib import closing
+from contextlib import closing, suppress
 
 import pytest
+from kafka.errors import TopicAlreadyExistsError
 
 from arcstream.client import Client
 from arcstream.core.processor import Processor
@@ -40,7 +41,13 @@ def delete(store, topic):
 def recreate(store, topic):
     delete(store, topic)
     settings = topic_settings(topic, store.partitions, 1)
-    store.connection.admin.create_topics({store.cluster.topic(topic): settings}, wait_for_metadata=True)
+
+    def create():
+        # Under ZooKeeper the name stays taken for a while.
+        with suppress(TopicAlreadyExistsError):
+            return store.connection.admin.create_topics({store.cluster.topic(topic): settings}, wait_for_metadata=True)
+
+    wait_until(create, "the old topic to go")
 
 
 def decide(store):
