@@ -35,12 +35,15 @@ CHOICES = {
     "repair": [False, True],
     "by_name": [False, True],
     "encoding": [None, "cp1252"],
+    "within": [None] * 7 + ["1"],
+    "period": [None] * 7 + [24.0],
+    "wrap": [None] * 6 + [True, False],
 }
-OPTION_BYTES = 4
+OPTION_BYTES = 6
 
 
 def readers(data):
-    """Four bytes of options, then a file. It is read or refused in one line, and a whole graph gives sound updates."""
+    """Six bytes of options, then a file. It is read or refused in one line, and a whole graph gives sound updates."""
     number, chosen = int.from_bytes(data[:OPTION_BYTES], "little"), {}
     for option, values in CHOICES.items():
         number, at = divmod(number, len(values))

@@ -55,7 +55,7 @@ def flags(text):
 def advice(error):
     """The options that a refusal names, each as it would be typed."""
     return re.findall(
-        r"--(?:no-)?(?:header|comments|totals)|--(?:format|missing|dates|decimal|delimiter) (?!\()[a-z][-\w]*"
+        r"--(?:no-)?(?:header|comments|totals|wrap)|--(?:format|missing|dates|decimal|delimiter) (?!\()[a-z][-\w]*"
         r"|--columns (?!A,B)[\w.]+(?:,[\w.]+)+",
         str(error),
     )

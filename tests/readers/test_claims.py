@@ -229,3 +229,21 @@ def test_a_first_edge_that_pandas_may_have_written_as_a_header_is_noted(read, co
     found = read(content)
     assert found.graph == graph("0-1 1-2 2-3")
     assert ("--header" in found.notes) == is_noted
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "id,x,y\n1,2,3\n2,4,1\n3,5,5\n4,1,2\n5,3,4\n",
+        "node,degree\n1,2\n2,3\n3,1\n4,1\n",
+        "node,coreness\n0,1\n1,1\n2,0\n3,2\n",
+    ],
+    ids=range(3),
+)
+def test_a_table_of_vertices_is_no_edge_list_even_where_its_numbers_are_also_names(read, content):
+    with pytest.raises(InputError, match="a table of vertices and what they are like"):
+        read(content)
+
+
+def test_a_table_of_each_vertex_and_its_successor_is_an_edge_list(read):
+    assert read("node,next\n1,2\n2,3\n3,1\n").graph == graph("1-2 2-3 3-1")

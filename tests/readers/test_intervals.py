@@ -16,6 +16,7 @@ PATH = graph("a-b b-c")
         ["-5", "2.5", "2", "9", "8.5", "1e2"],
         ["6:00", "14:30", "14:00", "22:30:15", "22:30", "24:00"],
         ["6 am", "12:30 PM", "12pm", "10:30 p.m.", "10 PM", "12:00 AM"],
+        ["6am", "noon", "11am", "10pm", "9pm", "Midnight"],
         ["06h00", "14h30", "14h00", "22h30", "22h00", "25h30"],
         ["2025-12-30", "2026-01-05", "2026-01-04", "2026-02-01", "2026-01-31", "2026-03-01"],
         ["30.12.2025", "05.01.2026", "04.01.2026", "01.02.2026", "31.01.2026", "01.03.2026"],
@@ -52,10 +53,15 @@ def test_each_way_to_write_a_time_gives_the_overlaps(read, ends):
         ("gene,Gene start (bp),Gene end (bp)\na,100,250\nb,200,350\nc,300,450\n", ""),
         ("who,start day,start time,end time\na,Mon,22:00,06:00\nb,Tue,05:00,23:00\nc,Tue,22:00,06:00\n", ""),
         ("who,day,start,end\na,1,06:00,14:00\nb,1,13:00,22:00\nc,1,21:00,05:00\n", ""),
+        (
+            "Subject,Start Date,Start Time,End Date,End Time\na,1/30/2026,9:00 AM,1/31/2026,9:00 AM\n"
+            "b,1/31/2026,,2/2/2026,\nc,2/1/2026,11:00 AM,2/3/2026,9:00 AM\n",
+            "",
+        ),
         ("sensor,start_deg,end_deg\na,350,20\nb,10,100\nc,90,200\n", ""),
         ("#chrom\tchromStart\tchromEnd\tname\n1\t0\t15\ta\n1\t10\t25\tb\n1\t20\t35\tc\n", ""),
     ],
-    ids=range(14),
+    ids=range(15),
 )
 def test_each_layout_gives_the_overlaps(read, content, given):
     assert read(content, **flags(given)).graph == PATH
@@ -86,7 +92,7 @@ def test_random_arcs_are_adjacent_exactly_when_they_share_a_point(read):
         hours = {name: {(start + at) % 24 for at in range((end - start) % 24)} for name, (start, end) in arcs.items()}
         edges = {frozenset(pair) for pair in combinations(arcs, 2) if hours[pair[0]] & hours[pair[1]]}
         unit = rng.choice(["", ":00"])
-        rows = "".join(f"{name},{start}{unit},{end}{unit}\n" for name, (start, end) in arcs.items())
+        rows = "".join(f"{name},{start:02}{unit},{end:02}{unit}\n" for name, (start, end) in arcs.items())
         assert read(f"name,start,end\n{rows}").graph == (set(arcs), edges)
 
 
@@ -139,7 +145,7 @@ def test_random_shifts_give_one_graph_by_their_ends_and_by_their_lengths(read):
     rng = random.Random(2)
     for _ in range(40):
         shifts = [(rng.randrange(24), rng.randint(1, 23)) for _ in range(rng.randint(1, 8))]
-        ends = "".join(f"s{at},{start}:00,{(start + hours) % 24}:00\n" for at, (start, hours) in enumerate(shifts))
+        ends = "".join(f"s{at},{start}:00,{(start + hours) % 24:02}:00\n" for at, (start, hours) in enumerate(shifts))
         lengths = "".join(f"s{at},{start}:00,{hours}\n" for at, (start, hours) in enumerate(shifts))
         assert read(f"name,start,hours\n{lengths}").graph == read(f"name,start,end\n{ends}").graph
 
@@ -170,8 +176,14 @@ def test_a_date_counts_before_its_weekday(read):
         "start_km,end_km\n0,15\n10,25\n20,35\n",
         "chr,left,right\n1,0,15\n1,10,25\n1,20,35\n",
         "1 0 15\n2 10 25\n3 20 35\n",
+        "min,max\n0,15\n10,25\n20,35\n",
+        "arrival_time,departure_time\n0,10\n5,20\n10,35\n",
+        "p,q\n0,15\n10,25\n20,35\n",
+        "id,lo,hi\n1,1,3\n2,2,5\n3,4,6\n",
+        "a,1685-1750\nb,1732-1809\nc,1756-1791\n",
+        "chr1:0-15\nchr1:10-25\nchr1:20-35\n",
     ],
-    ids=range(3),
+    ids=range(9),
 )
 def test_numbers_that_may_be_intervals_are_refused_with_that_reading(read, content):
     with pytest.raises(InputError) as refusal:
@@ -212,8 +224,12 @@ def test_a_column_of_chromosomes_keeps_lines_apart_under_any_heading(read, headi
         ("name,week,start,end\na,1,Mon,Wed\nb,2,Tue,Fri\nc,2,Thu,Sat\n", '"week" may say when'),
         ("name,start,end,tz\na,06:00,14:00,UTC\nb,13:00,22:00,JST\nc,21:00,23:00,UTC\n", '"tz" may say when'),
         ("id,gene start,gene end,exon start,exon end\na,0,99,1,5\nb,0,99,4,8\nc,0,99,7,9\n", "may each bound"),
+        *(
+            (f"name,c,start,end\na,{one},06:00,14:00\nb,{other},13:00,22:00\nc,{one},21:00,23:00\n", '"c" may say when')
+            for one, other in [("Mo", "Di"), ("lun.", "miércoles"), ("MWF", "TR"), ("Mon/Wed", "Tue-Fri")]
+        ),
     ],
-    ids=range(5),
+    ids=range(9),
 )
 def test_a_column_that_would_move_the_intervals_is_left_out_only_on_request(read, content, message):
     with pytest.raises(InputError, match=message) as refusal:
@@ -233,3 +249,76 @@ def test_no_advice_drops_the_dates_along_with_a_column_of_zones(read):
     with pytest.raises(InputError, match=r'"tz" may say when.*or delete it') as refusal:
         read(f"who,date,start,end,tz\n{rows}")
     assert not advice(refusal.value)
+
+
+@pytest.mark.parametrize("values", ["M,F", "T,F", "x,y", "Sam,Ann", "nurse,doctor"])
+def test_a_column_that_names_no_days_is_left_out_and_said_to_be(read, values):
+    one, other = values.split(",")
+    found = read(f"name,c,start,end\na,{one},06:00,14:00\nb,{other},13:00,22:00\nc,{one},21:00,23:00\n")
+    assert found.graph == PATH
+    assert 'leaving out the column "c"' in found.account
+
+
+@pytest.mark.parametrize(
+    ("content", "given"),
+    [
+        ("shift,hours\na,06:00-14:00\nb,13:30-22:00\nc,21:30-05:30\n", ""),
+        ("a,6am \u2013 2pm\nb,1pm \u2013 10pm\nc,9pm \u2013 5am\n", ""),
+        ("a 06:00 - 14:00\nb 13:30 - 22:00\nc 21:30 - 05:30\n", ""),
+        ("who,day,shift\na,Mon,22:00-06:00\nb,Tue,05:00-23:00\nc,Tue,22:00-06:00\n", ""),
+        ("trip,when\na,2026-01-01 to 2026-01-05\nb,2026-01-04 to 2026-01-09\nc,2026-01-08 to 2026-01-12\n", ""),
+        ("who,lived\na,1685-1750\nb,1732-1809\nc,1756-1791\n", "--format intervals --header"),
+        ("a\tchr1:1,000-3,000\nb\tchr1:2,500-5,000\nc\tchr1:4,000-12,000\n", "--format intervals --decimal point"),
+        ("n,Mon,Tue\na,1-2,06:00-14:00\nb,1-2,13:30-22:00\nc,1-2,21:30-05:30\n", "--format intervals --columns n,Tue"),
+    ],
+    ids=range(8),
+)
+def test_both_ends_may_stand_in_one_cell(read, content, given):
+    assert read(content, **flags(given)).graph == PATH
+
+
+def test_regions_on_two_chromosomes_never_overlap(read):
+    assert read("a,chr1:10-30\nb,chr2:20-40\nc,chr1:25-50\n", format="intervals").graph == graph("a-c b")
+    with pytest.raises(InputError, match=r"line 2: only one .* names a chromosome"):
+        read("a,chr1:10-30\nb,20-40\n", format="intervals")
+
+
+@pytest.mark.parametrize("header", ["", "who,whom,slot\n"])
+def test_two_columns_of_names_beside_a_range_may_be_edges(read, header):
+    with pytest.raises(InputError, match="edges between"):
+        read(f"{header}a,b,09:00-10:00\nb,c,09:30-11:00\na,c,12:00-13:00\n")
+
+
+def test_a_cell_that_is_no_range_like_the_rest_is_refused(read):
+    with pytest.raises(InputError, match=r'line 4: "off" is not a start and an end'):
+        read("who,shift\na,06:00-14:00\nb,13:30-22:00\nc,off\n")
+
+
+def test_edges_between_names_that_look_like_ranges_stay_edges(read):
+    assert read("1-2 2-3\n2-3 3-4\n").size == (3, 2)
+    assert read("a,b,2026-01\nb,c,2026-02\n", columns=("1", "2")).graph == PATH
+
+
+def test_within_keeps_apart_the_rows_that_differ_in_a_column(read):
+    content = "room,talk,start,end\nR1,a,09:00,10:00\nR2,b,09:30,10:30\nR1,c,09:45,11:00\n"
+    assert read(content).graph == graph("a-b b-c a-c")
+    assert read(content, within="room").graph == graph("a-c b")
+    assert 'agree in "room"' in read(content, within="room").account
+    with pytest.raises(InputError, match='--within names "hall"'):
+        read(content, within="hall")
+    with pytest.raises(InputError, match=r"line 3.*lacks its cell for --within"):
+        read(content.replace("R2", ""), within="room")
+
+
+def test_within_adds_to_the_chromosome(read):
+    content = "name,chrom,strand,start,end\na,1,+,0,9\nb,1,-,0,9\nc,2,+,0,9\nd,1,+,5,15\n"
+    assert read(content, within="strand").graph == graph("a-d b c")
+
+
+def test_the_advice_for_gff_gives_its_overlaps(read):
+    features = [("chr1", 100, 300), ("chr1", 300, 500), ("chr1", 501, 600), ("chr2", 100, 400)]
+    content = "##gff-version 3\n" + "".join(f"{line}\t.\tgene\t{a}\t{b}\t.\t+\t.\tID=g{a}\n" for line, a, b in features)
+    with pytest.raises(InputError, match="GFF") as refusal:
+        read(content)
+    vertices, edges = read(content, **flags(re.search("--format.*", str(refusal.value))[0])).graph
+    assert (len(vertices), edges) == (4, {frozenset(["gene chr1:100-300", "gene chr1:300-500"])})

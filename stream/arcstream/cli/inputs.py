@@ -36,6 +36,8 @@ def add_input_arguments(
     add("--min-weight", metavar="X", type=_weight, help="the least weight that makes an edge (default: any but 0)")
     add("--max-weight", metavar="X", type=_weight, help="for distances: the greatest weight that makes an edge")
     add("--touching", action=argparse.BooleanOptionalAction, help="whether intervals overlap that only share an end")
+    add("--within", metavar="COLUMN", help="intervals overlap only if they agree in this column, such as a room")
+    add("--period", metavar="X", type=_period, help="intervals of numbers lie on a circle of this length, such as 360")
     add = parser.add_argument_group("where the file's content cannot tell").add_argument
     add("--format", metavar="NAME", choices=FORMATS, help=", ".join(sorted(FORMATS)))
     add("--sheet", metavar="NAME", help="of a workbook that has several, by name or number")
@@ -50,6 +52,7 @@ def add_input_arguments(
     add("--delimiter", choices=DELIMITERS)
     add("--decimal", choices=["point", "comma"])
     add("--dates", choices=["day-first", "month-first"], help="for dates such as 01/02/2026")
+    add("--wrap", action=argparse.BooleanOptionalAction, help="whether a start after its end wraps, or is the end")
     add("--totals", action=argparse.BooleanOptionalAction, help="whether the last row or column holds totals")
     add("--header", action=argparse.BooleanOptionalAction, help="whether a row of column names comes first")
     add("--comments", action=argparse.BooleanOptionalAction, help="whether a line that begins with # is a comment")
@@ -81,6 +84,12 @@ def _weight(text: str) -> float:
     except ValueError:
         pass
     raise argparse.ArgumentTypeError(f"{text!r} is not a number such as 0.15")
+
+
+def _period(text: str) -> float:
+    if (period := _weight(text)) <= 0:
+        raise argparse.ArgumentTypeError("the length of a circle is above 0")
+    return period
 
 
 def _encoding(name: str) -> str:

@@ -22,7 +22,7 @@ _CHOICES: dict[str, Collection[object]] = {
     "decimal": ["point", "comma"],
     "missing": ["no-edge", "keep"],
     "dates": ["day-first", "month-first"],
-    **dict.fromkeys(["header", "comments", "totals", "touching", "repair"], (True, False)),
+    **dict.fromkeys(["header", "comments", "totals", "touching", "wrap", "repair"], (True, False)),
 }
 
 
@@ -42,6 +42,7 @@ _RULES: dict[str, tuple[Callable[[Any], bool], str]] = {
     "min_overlap": (lambda value: isinstance(value, Integral) and int(value) >= 0, "a whole number"),
     "min_weight": (_is_weight, "a number"),
     "max_weight": (_is_weight, "a number"),
+    "period": (lambda value: _is_weight(value) and value > 0, "a number above 0"),
     "encoding": (_is_encoding, "the name of an encoding"),
     "columns": (lambda value: isinstance(value, list | tuple) and len(value) in (2, 3), "a list of two or three"),
 }
@@ -50,7 +51,9 @@ _CONVERSIONS: dict[str, Callable[[Any], object]] = {
     "min_overlap": int,
     "min_weight": float,
     "max_weight": float,
+    "period": float,
     "sheet": str,
+    "within": str,
     "columns": lambda columns: tuple(map(str, columns)),
     "delimiter": lambda delimiter: DELIMITERS.get(delimiter, delimiter),
 }

@@ -35,6 +35,7 @@ _TEXT = {
     "a value printed by Python": r"\{\s*('|\d+:)|\[\s*\(",
     "YAML": r"(---|!!python/.*)\n",
 }
+_GFF_ROW = re.compile(r"\d+\t\d+\t[^\t]+\t[-+.?]$")
 
 
 def refuse_binary(content: Content) -> None:
@@ -50,7 +51,12 @@ def refuse_text(content: Content) -> None:
 
 
 def refuse_table(table: Table) -> None:
-    """Two formats give # a meaning, and would lose it as a comment."""
+    """Two formats give # a meaning, and would lose it as a comment. GFF mixes genes with their own parts."""
+    if table.width == 9 and all(_GFF_ROW.match("\t".join(row.cells[3:7])) for row in table.rows[:20]):
+        raise Unreadable(
+            "this looks like GFF or GTF; keep the rows of one kind of feature, and pass "
+            "--format intervals --columns 3,4,5 --within 1 --touching"
+        )
     if _is_trivial_graph_format(table):
         raise _looks_like("TGF")
     if _is_large_graph_layout(table):

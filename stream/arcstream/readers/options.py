@@ -39,6 +39,10 @@ class ReadOptions:
     """Either "day-first" or "month-first"."""
     sweep: str | None = None
     """The caller will try thresholds itself, on weights that are "similarities" or "distances". It is not a flag."""
+    within: str | None = None
+    """A column in which two intervals must agree to overlap, named as in `columns`."""
+    period: float | None = None
+    wrap: bool | None = None
 
     @property
     def has_threshold(self) -> bool:

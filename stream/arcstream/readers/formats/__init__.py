@@ -53,7 +53,9 @@ TABLE_OF_FORMATS = {
     "edges": Format("edges", "an edge list", Kind.TABLE, (*_WEIGHTS, "columns")),
     "adjacency": Format("adjacency", "an adjacency list", Kind.TABLE),
     "matrix": Format("matrix", "a matrix", Kind.TABLE, _WEIGHTS),
-    "intervals": Format("intervals", "intervals", Kind.TABLE, ("columns", "touching", "dates")),
+    "intervals": Format(
+        "intervals", "intervals", Kind.TABLE, ("columns", "touching", "dates", "within", "period", "wrap")
+    ),
     "incidence": Format("incidence", "objects by features", Kind.TABLE, ("min_weight", "columns")),
     "counted": Format("counted", "an edge list below its counts", Kind.TABLE, _WEIGHTS),
     "multiline": Format("multiline", "a multiline adjacency list", Kind.TABLE, _WEIGHTS),

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from operator import eq
 
 from arcstream.readers.graph import FileGraph
 from arcstream.readers.options import SPACES, Unreadable
@@ -67,7 +68,9 @@ def _claim_by_cells(page: Page, one: int, other: int, reading: str) -> Claim:
     shared = distinct.intersection(filter(None, others))
     if 2 * len(shared) < len(distinct) and (are_measures(ones) or are_measures(others)):
         return Claim(Fit.FAINT, f"a table of measurements, or {reading}")
-    if not shared and len(distinct) == len(ones) > 1 and headers.is_vertex(page.heading(one)):
+    is_of_vertices = len(distinct) == len(ones) > 1 and headers.is_vertex(page.heading(one))
+    # Small numbers such as degrees and clusters are also the names of vertices, and then make loops by chance.
+    if is_of_vertices and (not shared or headers.is_attribute(page.heading(other)) or any(map(eq, ones, others))):
         return Claim(Fit.FAINT, f"a table of vertices and what they are like, or {reading}")
     if odd := _unexplained(page, other + 1, bool(shared)):
         return Claim(Fit.DOUBTFUL if shared else Fit.FAINT, f"{reading}; or between two others (--columns A,B)", odd)

@@ -14,13 +14,14 @@ from unicodedata import normalize
 
 from arcstream.readers.graph import FileGraph
 from arcstream.readers.options import Unreadable
-from arcstream.readers.tables import times
+from arcstream.readers.tables import circle, times
 from arcstream.readers.tables.cells import MISSING
 from arcstream.readers.tables.lengths import Lengths
 from arcstream.readers.tables.page import Claim, Page
-from arcstream.readers.tables.spans import Layout, find_layout, require_nothing_shifts, require_one_span
-from arcstream.readers.tables.times import CLOCK, DAY, WEEKDAY, Point
-from arcstream.words import count, listing
+from arcstream.readers.tables.ranges import range_of
+from arcstream.readers.tables.spans import Layout, find_layout, require_nothing_shifts, require_one_span, within
+from arcstream.readers.tables.times import CLOCK, DAY, NUMBER, Point
+from arcstream.words import count, listing, quoted
 
 _BED_PREAMBLE = re.compile(r"(track|browser)(\s|$)")
 
@@ -45,18 +46,13 @@ def read(page: Page) -> list[FileGraph]:
         raise Unreadable("no two columns hold starts and ends; name them with --columns NAME,START,END")
     require_one_span(page, layout)
     rows = page.body.rows
-    starts, ends = (
-        [*map(str.strip, map(" ".join, zip(*map(page.body.column, part), strict=True)))]
-        for part in (layout.start, layout.end)
-    )
-    for row, start, end in zip(rows, starts, ends, strict=True):
-        if not (start and end) or start in MISSING or end in MISSING:
-            raise Unreadable(f"{page.body.text(row)} lacks its start or its end; delete it or complete it", row.line)
+    starts, ends, lines = _cells(page, layout)
     cells = [(cell, row.line) for row, *pair in zip(rows, starts, ends, strict=True) for cell in pair]
     readings = _points(page, layout, cells)
     if readings[0]:
         require_nothing_shifts(page, layout, readings[0][0].scale)
-    graph, *others = (_graph(page, layout, starts, ends, points) for points in readings)
+    groups = _groups(page, layout, lines)
+    graph, *others = (_graph(page, layout, groups, starts, ends, points) for points in readings)
     if not all(map(graph.is_same, others)):
         line = next(line for (_, line), *both in zip(cells, *readings, strict=True) if both[0] != both[1])
         raise Unreadable("the dates can be read in two ways; pass --dates day-first or --dates month-first", line)
@@ -86,60 +82,87 @@ def _without_preamble(page: Page) -> Page:
     return replace(page, body=page.body.with_rows(rows), doubt=None)
 
 
-def _graph(page: Page, layout: Layout, starts: list[str], ends: list[str], points: list[Point]) -> FileGraph:
-    graph, body = page.begin(), page.body
-    groups = [""] * len(body.rows) if layout.group is None else _groups(page, layout.group)
+def _cells(page: Page, layout: Layout) -> tuple[list[str], list[str], list[str]]:
+    """Each row's start and end, with their day if that stands apart, and the line that a region names."""
+    body = page.body
+    starts, ends, lines = body.column(layout.start[-1]), body.column(layout.end[-1]), [""] * len(body.rows)
+    for at, row in enumerate(body.rows if layout.has_ranges else ()):
+        if (found := range_of(starts[at])) is None:
+            raise Unreadable(f"{quoted(starts[at])} is not a start and an end like the rest", row.line)
+        _, starts[at], ends[at], lines[at] = found
+        if bool(lines[at]) != bool(lines[0]):
+            raise Unreadable(f"only one of {body.text(body.rows[0])} and this row names a chromosome", row.line)
+    for cells, part in (starts, layout.start), (ends, layout.end):
+        if len(part) > 1:
+            cells[:] = [f"{day} {time}".strip() for day, time in zip(body.column(part[0]), cells, strict=True)]
+    for row, start, end in zip(body.rows, starts, ends, strict=True):
+        if not (start and end) or start in MISSING or end in MISSING:
+            raise Unreadable(f"{body.text(row)} lacks its start or its end; delete it or complete it", row.line)
+    return starts, ends, lines
+
+
+def _graph(
+    page: Page, layout: Layout, groups: list[str], starts: list[str], ends: list[str], points: list[Point]
+) -> FileGraph:
+    graph, body, options = page.begin(), page.body, page.options
+    circle.require_true_wraps(page, layout, points, starts + ends)
     names = _names(page, layout, groups, starts, ends, graph.notes)
+    period = circle.period_of(page, layout, points[0].scale) if points else None
     pieces: list[_Piece] = []
     wrapped = []
     for row, name, group, start, end in zip(body.rows, names, groups, points[::2], points[1::2], strict=True):
-        vertex = graph.vertex(name, row.line)
-        low, high = _bounds(start, end, shares_day=len(layout.start) > 1 and layout.start[0] == layout.end[0])
+        vertex, low, high = graph.vertex(name, row.line), start.value, end.value
+        if low > high and options.wrap is False:
+            low, high = high, low
+        elif low > high and layout.shares_day:
+            high += DAY
+        elif low > high:
+            wrapped.append(name)
+        low, high = circle.bounds(low, high, period)
         if low == high and start.scale == CLOCK:
             raise Unreadable(f"{body.text(row)} may last no time or all day; write a day as 00:00 to 24:00", row.line)
         if low > high:
-            wrapped.append(name)
             pieces += _Piece(group, low, math.inf, vertex), _Piece(group, -math.inf, high, vertex)
         else:
             pieces.append(_Piece(group, low, high, vertex))
-    if layout.is_guess and not layout.has_lengths(page) and 2 * len(wrapped) > len(names):
-        raise Unreadable(
-            f"most intervals {layout.cite(page)} would start after their end; if they do wrap round the circle, pass "
-            f'{layout.as_options(page)}; if not, head the columns "start", and "end" or "duration"'
-        )
     touching = set()
     for one, other, only_touches in _meetings(pieces):
-        if only_touches and not page.options.touching:
+        if only_touches and not options.touching:
             touching.add((min(one, other), max(one, other)))
         else:
             graph.join(one, other)
     if wrapped:
         graph.notes.append(f"These start after their end, and wrap round the circle: {listing(wrapped)}.")
-    if page.options.touching is None and (apart := sum(not graph.has_edge(*pair) for pair in touching)):
+    if options.touching is None and (apart := sum(not graph.has_edge(*pair) for pair in touching)):
         graph.notes.append(f"Left apart {count(apart, 'pair')} of which one ends as the other starts: see --touching.")
-    graph.how = f"rows that overlap {layout.cite(page)}"
-    if layout.group is not None:
-        graph.how += f" and agree in {'' if page.header else 'column '}{page.cite(layout.group)}"
-    graph.how += page.cite_unused(*layout.start, *layout.end, layout.name, layout.group)
+    graph.how = _how(page, layout, period if points and points[0].scale == NUMBER else None)
     return graph
 
 
-def _groups(page: Page, column: int) -> list[str]:
-    groups = [normalize("NFKC", cell) for cell in page.body.column(column)]
-    unplaced = [row for row, group in zip(page.body.rows, groups, strict=True) if not group or group in MISSING]
-    if unplaced and len(set(groups)) > 1:
-        row = unplaced[0]
-        raise Unreadable(f"{page.body.text(row)} lacks its chromosome; delete it or complete it", row.line)
-    return groups
+def _how(page: Page, layout: Layout, period: float | None) -> str:
+    how = f"rows that overlap {layout.cite(page)}{f' on a circle of {period:,.12g}' if period else ''}"
+    if parting := _parting_columns(page, layout):
+        how += f" and agree in {'' if page.header else 'column '}{page.cite(*parting)}"
+    return how + page.cite_unused(*layout.start, *layout.end, layout.name, *parting)
 
 
-def _bounds(start: Point, end: Point, *, shares_day: bool) -> tuple[float, float]:
-    """On a clock or in a week, the end of the last day is the start of the first."""
-    high = end.value + DAY * (shares_day and end.value < start.value)
-    period = {CLOCK: DAY, WEEKDAY: 7 * DAY}.get(start.scale)
-    if period is None:
-        return start.value, high
-    return (-math.inf, math.inf) if high - start.value >= period else (start.value % period, high % period)
+def _parting_columns(page: Page, layout: Layout) -> list[int]:
+    return [*dict.fromkeys(at for at in (layout.group, within(page)) if at is not None)]
+
+
+def _groups(page: Page, layout: Layout, lines: list[str]) -> list[str]:
+    """For each row, the line or circle on which it lies."""
+    parts = [lines] if any(lines) else []
+    for column in _parting_columns(page, layout):
+        groups = [normalize("NFKC", cell) for cell in page.body.column(column)]
+        # A dash is also a strand.
+        what, blanks = ("chromosome", MISSING) if column == layout.group else ("cell for --within", MISSING - {"-"})
+        unplaced = [row for row, group in zip(page.body.rows, groups, strict=True) if not group or group in blanks]
+        if unplaced and len(set(groups)) > 1:
+            row = unplaced[0]
+            raise Unreadable(f"{page.body.text(row)} lacks its {what}; delete it or complete it", row.line)
+        parts.append(groups)
+    return [*map(":".join, zip(*parts, strict=True))] if parts else lines
 
 
 def _names(

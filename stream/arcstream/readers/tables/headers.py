@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 _THING = "(node|vertex|id|name|label|item|read|gene|protein)"
@@ -19,12 +20,21 @@ _WEIGHT = re.compile(r"(edge)?(weights?|w|similarity|sim|score|strength|value|ov
 _TALLY = re.compile(r"freq|frequency|cor|corr|correlation")
 _DISTANCE = re.compile(r"dist|distance|dissimilarity")
 _WHEN = "(time|date|datetime|day|month|year|hour|pos|position|coord|at|on)?"
-_IN = f"({_WHEN}|deg|degrees|angle|bearing|rad|km|bp|ms|secs?|seconds|min|minute|frame|ts|timestamp|utc)"
+_IN = f"({_WHEN}|deg|degrees|angle|bearing|azimuth|rad|km|bp|ms|secs?|seconds|min|minute|frame|ts|timestamp|utc)"
 _OF = f"(chrom|shift|tx|seq)?{_WHEN}"
 # "gene from" and "gene to" would be the ends of an edge.
 _PART = "(gene|read|protein|transcript|exon|cds|feature|region|peak|segment|interval|item|event|task)"
 _START = re.compile(rf"({_PART}start|{_OF}(start(s|ed)?|begins?|from|open(s|ed)?|(check|clock|time)in)){_IN}")
 _END = re.compile(rf"({_PART}end|{_OF}(end(s|ed)?|stop|finish(ed)?|to|until|close[sd]?|(check|clock|time)out)){_IN}")
+_BOUNDS = re.compile(
+    r"(\w*)min(imum)?(\w*) \1max(imum)?\3|lo(w|wer|werbound)? (hi|high|upper|upperbound)|arriv\w* depart\w*"
+    r"|(born|birth)\w* (died|death)\w*|onset offset|ent(er|ry) exit|first last|(von|beginn|anfang) (bis|ende)"
+    r"|d[e\u00e9]but fin|inicio fin"
+)
+_ATTRIBUTE = re.compile(
+    r"[xyz]|lat(itude)?|lon(g|gitude)?|pos(ition)?|(in|out)?degree|community|cluster|(modularity)?class|group|block"
+    r"|partition|membership|component|module|label|type|category|colou?r|size|age|year|rank|level|layer|count"
+)
 _UNITS = "seconds|secs|minutes|mins|hours|hrs|days|weeks"
 _LENGTH = re.compile(rf".*duration.*|(shift|read|seq)?(length|len)(in)?({_UNITS}|min|h|bp)?|{_UNITS}")
 _MAYBE_LENGTH = re.compile("width|size|span")
@@ -75,6 +85,12 @@ def span(cells: Sequence[str]) -> tuple[list[int], list[int]] | None:
     return (starts, ends) if starts and ends else None
 
 
+def bounds(cells: Sequence[str]) -> int | None:
+    """The first of two columns side by side whose headings suggest intervals, as "min" and "max" do."""
+    pairs = map(" ".join, pairwise(map(plain, cells)))
+    return _find(_BOUNDS, [*pairs])
+
+
 def weight_column(cells: Sequence[str]) -> int | None:
     names = [*map(plain, cells)]
     at = _find(_WEIGHT, names)
@@ -95,6 +111,11 @@ def is_vertex(cell: str) -> bool:
     return bool(_HEAD.fullmatch(plain(cell)))
 
 
+def is_attribute(cell: str) -> bool:
+    """Whether a column, so headed, tells what a vertex is like."""
+    return bool(_ATTRIBUTE.fullmatch(plain(cell)))
+
+
 def holds_neighbours(cell: str) -> bool:
     """Whether a column of an adjacency list, so headed, has neighbours and not remarks."""
     return not cell or bool(_NEIGHBOURS.fullmatch(plain(cell)))
@@ -107,6 +128,11 @@ def is_weight(cell: str) -> bool:
 def is_length(cell: str) -> bool:
     """Whether a column, so headed and known to close an interval, has its length and not its end."""
     return any(pattern.fullmatch(plain(cell)) for pattern in (_LENGTH, _MAYBE_LENGTH))
+
+
+def is_angle(cell: str) -> bool:
+    """Degrees, or radians: those never span 360, so a circle of that length changes nothing for them."""
+    return bool(re.search("\u00b0|(?<![a-z])(deg|degrees|angle|bearing|azimuth)(?![a-z])", _spaced(cell)))
 
 
 def is_day(cell: str) -> bool:
@@ -128,6 +154,10 @@ def is_bookkeeping(cell: str) -> bool:
 
 def plain(cell: str) -> str:
     return re.sub(r"\(.*\)|\[.*\]|[\W_]", "", cell[:_LONGEST_NAME]).lower()
+
+
+def _spaced(cell: str) -> str:
+    return re.sub("(?<=[a-z])(?=[A-Z])", " ", cell[:_LONGEST_NAME]).lower()
 
 
 def _find(pattern: re.Pattern[str], names: list[str]) -> int | None:

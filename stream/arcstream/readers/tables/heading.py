@@ -12,6 +12,7 @@ from arcstream.readers.options import SPACES, ReadOptions, Unreadable
 from arcstream.readers.tables import headers
 from arcstream.readers.tables.cells import MISSING, is_number, is_numbering, is_truth
 from arcstream.readers.tables.page import MOST_TITLE_ROWS, Page, column_of
+from arcstream.readers.tables.ranges import TIMES, are_ranges
 from arcstream.readers.tables.table import Row, Table
 from arcstream.readers.tables.times import are_times
 
@@ -96,7 +97,7 @@ def _unnamed_header(table: Table, uses: Counter[str], options: ReadOptions) -> i
             continue
         if len(row.cells) > 2 and any(map(_is_datum, below.cells[2:])):
             return at
-        if len(row.cells) > 1 and any(are_times([cell]) for cell in below.cells):
+        if len(row.cells) > 1 and any(map(_is_time, below.cells)):
             return at
         if len(row.cells) == 2 and all(is_number(cell) for later in rows[at + 1 :] for cell in later.cells):
             return at
@@ -106,7 +107,11 @@ def _unnamed_header(table: Table, uses: Counter[str], options: ReadOptions) -> i
 
 
 def _is_datum(cell: str) -> bool:
-    return is_number(cell) or is_truth(cell) or cell in MISSING or are_times([cell])
+    return is_number(cell) or is_truth(cell) or cell in MISSING or _is_time(cell)
+
+
+def _is_time(cell: str) -> bool:
+    return are_times([cell]) or are_ranges([cell], TIMES)
 
 
 def _named_alike(names: list[str], rows: list[Row]) -> bool:

@@ -66,27 +66,28 @@ class Page:
         unused = [at for at in range(self.body.width) if at not in used and (at or self.heading(0) or not self.header)]
         return f", leaving out the column{'s' * (len(unused) > 1)} {self.cite(*unused)}" if unused else ""
 
-    def as_option(self, *columns: int) -> str:
+    def as_option(self, *columns: int, flag: str = "--columns") -> str:
         """Columns as --columns takes them, in a form that needs no quotes in a shell."""
         names = [self.heading(at) for at in columns]
         if all(re.fullmatch(r"[A-Za-z][\w.]{0,30}", name) for name in names) and len(set(names)) == len(names):
-            return f"--columns {','.join(names)}"
-        return f"--columns {','.join(str(self.body.place(at)) for at in columns)}"
+            return f"{flag} {','.join(names)}"
+        return f"{flag} {','.join(str(self.body.place(at)) for at in columns)}"
 
     def chosen(self) -> list[int]:
         """The columns that --columns names."""
-        places = {str(self.body.place(at)): at for at in range(self.body.width)}
-        found = [
-            places.get(name) if is_natural(name) else column_of(name, self.header)
-            for name in self.options.columns or ()
-        ]
-        for name, at in zip(self.options.columns or (), found, strict=True):
-            if at is None:
-                there = f"; there are {listing([*map(quoted, self.header.cells)])}" if self.header else ""
-                raise Unreadable(f"--columns names {quoted(name)}, but no column that holds anything is that{there}")
+        found = [self.named(name, "--columns") for name in self.options.columns or ()]
         if len(set(found)) < len(found):
             raise Unreadable("--columns names one column twice")
-        return [at for at in found if at is not None]
+        return found
+
+    def named(self, name: str, flag: str) -> int:
+        """The column that an option names, by its heading or its number."""
+        places = {str(self.body.place(at)): at for at in range(self.body.width)}
+        at = places.get(name) if is_natural(name) else column_of(name, self.header)
+        if at is None:
+            there = f"; there are {listing([*map(quoted, self.header.cells)])}" if self.header else ""
+            raise Unreadable(f"{flag} names {quoted(name)}, but no column that holds anything is that{there}")
+        return at
 
     def begin(self) -> FileGraph:
         """An empty graph for the rows of `body`, with notes on what stood above them."""

@@ -41,6 +41,7 @@ _CALENDAR = [
         rf"(?P<month>{_MONTH})",
     )
 ]
+_HOURS_BY_NAME = {"noon": "12:00", "midday": "12:00", "midnight": "0:00"}
 _LONGEST = 60
 _FIRST_SHORT_YEAR = 1969
 
@@ -90,6 +91,7 @@ def points(cells: Sequence[tuple[str, int]], delimiter: str, options: ReadOption
 
 def _time(cell: str, order: str) -> Point | None:
     text = " ".join(cell[:_LONGEST].lower().split())
+    text = _HOURS_BY_NAME.get(text.removeprefix("12 "), text)
     clock = _CLOCK.search(text)
     seconds = _seconds(clock) if clock else 0
     if clock and not clock.start():
