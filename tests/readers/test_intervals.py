@@ -296,6 +296,8 @@ def test_a_cell_that_is_no_range_like_the_rest_is_refused(read):
 
 def test_edges_between_names_that_look_like_ranges_stay_edges(read):
     assert read("1-2 2-3\n2-3 3-4\n").size == (3, 2)
+    assert read("n0 1-4\nn0 3-6\n1-4 n2\nn2 3-6\n").size == (4, 4)
+    assert read("from,to\nnoon,dawn\nnoon,midnight\n").size == (3, 2)
     assert read("a,b,2026-01\nb,c,2026-02\n", columns=("1", "2")).graph == PATH
 
 
@@ -322,3 +324,9 @@ def test_the_advice_for_gff_gives_its_overlaps(read):
         read(content)
     vertices, edges = read(content, **flags(re.search("--format.*", str(refusal.value))[0])).graph
     assert (len(vertices), edges) == (4, {frozenset(["gene chr1:100-300", "gene chr1:300-500"])})
+
+
+def test_weighted_rows_from_one_month_to_another_may_be_edges(read):
+    with pytest.raises(InputError) as refusal:
+        read("from,to,weight\n2026-01,2026-02,8\n2026-01,2026-03,5\n2026-02,2026-03,2\n")
+    assert set(advice(refusal.value)) == {"--format edges", "--format intervals"}

@@ -134,7 +134,8 @@ def _headed(page: Page, start: list[int], end: list[int], group: int | None, ins
     if page.known and not {page.known.first, page.known.second} <= {*start, *end, name}:
         fit = Fit.FAINT  # These are the times of edges between two other columns.
     elif are_times(cells):
-        fit = Fit.SHOWN
+        is_weighted_edge = not is_plain and name is None and page.known and page.known.weight is not None
+        fit = Fit.WHOLE if is_weighted_edge else Fit.SHOWN
     elif are_times(cells, [WEEKDAY, MONTH]):
         fit = Fit.WHOLE if name is None else Fit.SHOWN
     elif 2 * sum(map(is_number, cells)) > len(cells):
@@ -206,7 +207,8 @@ def _in_one_cell(page: Page) -> Layout | None:
     spare = [at for at in spare if at not in day]
     # Two other columns may be the ends of an edge, and the range its time or its name.
     if not timed:
-        fit = Fit.DOUBTFUL if len(spare) < 2 else Fit.FAINT
+        is_apart = len(spare) < 2 and all(set(body.column(found[0])).isdisjoint(body.column(at)) for at in spare)
+        fit = Fit.DOUBTFUL if is_apart else Fit.FAINT
     elif any(are_times(sample.column(at)) for at in spare):
         fit = Fit.FAINT  # Beside another time, 06:00-05:00 is one with its zone.
     else:

@@ -42,6 +42,7 @@ _CALENDAR = [
     )
 ]
 _HOURS_BY_NAME = {"noon": "12:00", "midday": "12:00", "midnight": "0:00"}
+"""Read among times, but no sign that a column holds them: they name things too."""
 _LONGEST = 60
 _FIRST_SHORT_YEAR = 1969
 
@@ -72,7 +73,8 @@ def points(cells: Sequence[tuple[str, int]], delimiter: str, options: ReadOption
         reading = []
         for cell, line in cells:
             number = numbers.parse(cell, line)
-            if (point := _time(cell, order) if number is None else Point(NUMBER, number)) is None:
+            time = _HOURS_BY_NAME.get(cell.lower().removeprefix("12 "), cell)
+            if (point := _time(time, order) if number is None else Point(NUMBER, number)) is None:
                 faults.append((line, cell))
                 break
             reading.append(point)
@@ -91,7 +93,6 @@ def points(cells: Sequence[tuple[str, int]], delimiter: str, options: ReadOption
 
 def _time(cell: str, order: str) -> Point | None:
     text = " ".join(cell[:_LONGEST].lower().split())
-    text = _HOURS_BY_NAME.get(text.removeprefix("12 "), text)
     clock = _CLOCK.search(text)
     seconds = _seconds(clock) if clock else 0
     if clock and not clock.start():
