@@ -267,14 +267,67 @@ def test_a_column_that_names_no_days_is_left_out_and_said_to_be(read, values):
         ("a 06:00 - 14:00\nb 13:30 - 22:00\nc 21:30 - 05:30\n", ""),
         ("who,day,shift\na,Mon,22:00-06:00\nb,Tue,05:00-23:00\nc,Tue,22:00-06:00\n", ""),
         ("trip,when\na,2026-01-01 to 2026-01-05\nb,2026-01-04 to 2026-01-09\nc,2026-01-08 to 2026-01-12\n", ""),
-        ("who,lived\na,1685-1750\nb,1732-1809\nc,1756-1791\n", "--format intervals --header"),
+        ("who,lived\na,1685-1750\nb,1732-1809\nc,1756-1791\n", "--format intervals"),
         ("a\tchr1:1,000-3,000\nb\tchr1:2,500-5,000\nc\tchr1:4,000-12,000\n", "--format intervals --decimal point"),
         ("n,Mon,Tue\na,1-2,06:00-14:00\nb,1-2,13:30-22:00\nc,1-2,21:30-05:30\n", "--format intervals --columns n,Tue"),
+        ("who,shift\na,06:00 ~ 14:00\nb,13:30 ~ 22:00\nc,21:30 ~ 05:30\n", ""),
+        ("who,when\na,2026-01-01/2026-01-05\nb,2026-01-04/2026-01-09\nc,2026-01-08/2026-01-12\n", ""),
+        ('who,span\na,"(-2.5, 5.0]"\nb,"(3.0, 10.0]"\nc,"(5.0, 15.0]"\n', "--format intervals"),
+        (
+            'who,during\na,"[""2026-01-01 08:00:00+01"",""2026-01-01 16:00:00+01"")"\n'
+            'b,"[""2026-01-01 12:00:00+00"",""2026-01-01 20:00:00+00"")"\n'
+            'c,"[""2026-01-01 15:00:00+00"",""2026-01-01 23:00:00+00"")"\n',
+            "",
+        ),
     ],
-    ids=range(8),
+    ids=range(12),
 )
 def test_both_ends_may_stand_in_one_cell(read, content, given):
     assert read(content, **flags(given)).graph == PATH
+
+
+@pytest.mark.parametrize("period", [None, 6])
+@pytest.mark.parametrize("seed", range(20))
+def test_brackets_say_which_ends_an_interval_holds(read, seed, period):
+    rng, cells, held = random.Random(seed), {}, {}
+    for name in "abcdefgh":
+        start, length = rng.randrange(6), rng.randrange(4)
+        left, right = rng.choice(["[]", "[)", "(]", "()"]) if length else "[]"
+        cells[name] = f"{left}{start}, {start + length}{right}"
+        halves = range(2 * start + (left == "("), 2 * (start + length) + (right == "]"))
+        held[name] = {half % (2 * period) if period else half for half in halves}
+    content = "who,span\n" + "".join(f'{name},"{cell}"\n' for name, cell in cells.items())
+    _, edges = read(content, format="intervals", period=period).graph
+    assert edges == {frozenset(pair) for pair in combinations(held, 2) if held[pair[0]] & held[pair[1]]}
+
+
+def test_touching_overrides_the_brackets(read):
+    content = 'who,span\na,"[0,1]"\nb,"[1,2)"\nc,"(2,3)"\n'
+    assert read(content, format="intervals", touching=True).graph == PATH
+    assert read(content, format="intervals", touching=False).graph == graph("a b c")
+
+
+def test_brackets_go_with_their_ends_when_written_backwards(read):
+    content = 'who,span\na,"[0,1]"\nb,"(2,1]"\nc,"[2,3]"\n'
+    assert read(content, format="intervals", wrap=False).graph == graph("a-b c")
+
+
+def test_brackets_around_no_point_are_refused(read):
+    with pytest.raises(InputError, match=r"line 3: .* holds no point"):
+        read('who,span\na,"[0,9)"\nb,"[5,5)"\n', format="intervals")
+
+
+def test_numbers_in_brackets_may_be_names(read):
+    with pytest.raises(InputError) as refusal:
+        read('who,span\na,"[0, 5)"\nb,"[3, 10)"\nc,"[8, 15)"\n')
+    assert set(advice(refusal.value)) == {"--format edges", "--format intervals"}
+    assert read('"(0, 1)",a\n"(1, 2)",a\n"(1, 2)",b\n').size == (4, 3)
+    assert read("(0, 0)\t(0, 1)\n(0, 1)\t(1, 1)\n", delimiter="\t").size == (3, 2)
+
+
+def test_two_weekdays_with_a_slash_are_no_range(read):
+    with pytest.raises(InputError):
+        read("who,days\na,Mon/Wed\nb,Tue/Thu\n", format="intervals")
 
 
 def test_regions_on_two_chromosomes_never_overlap(read):

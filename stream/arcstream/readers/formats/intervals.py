@@ -18,7 +18,7 @@ from arcstream.readers.tables import circle, times
 from arcstream.readers.tables.cells import MISSING
 from arcstream.readers.tables.lengths import Lengths
 from arcstream.readers.tables.page import Claim, Page
-from arcstream.readers.tables.ranges import range_of
+from arcstream.readers.tables.ranges import half_open, range_of
 from arcstream.readers.tables.spans import Layout, find_layout, require_nothing_shifts, require_one_span, within
 from arcstream.readers.tables.times import CLOCK, DAY, NUMBER, Point
 from arcstream.words import count, listing, quoted
@@ -31,6 +31,15 @@ class _Piece(NamedTuple):
     start: float
     end: float
     vertex: int
+
+
+class _Cells(NamedTuple):
+    """A list of each, by row."""
+
+    starts: list[str]
+    ends: list[str]
+    lines: list[str]
+    brackets: list[str]
 
 
 def claim(page: Page) -> Claim | None:
@@ -46,13 +55,13 @@ def read(page: Page) -> list[FileGraph]:
         raise Unreadable("no two columns hold starts and ends; name them with --columns NAME,START,END")
     require_one_span(page, layout)
     rows = page.body.rows
-    starts, ends, lines = _cells(page, layout)
-    cells = [(cell, row.line) for row, *pair in zip(rows, starts, ends, strict=True) for cell in pair]
+    written = _cells(page, layout)
+    cells = [(cell, row.line) for row, *pair in zip(rows, written.starts, written.ends, strict=True) for cell in pair]
     readings = _points(page, layout, cells)
     if readings[0]:
         require_nothing_shifts(page, layout, readings[0][0].scale)
-    groups = _groups(page, layout, lines)
-    graph, *others = (_graph(page, layout, groups, starts, ends, points) for points in readings)
+    groups = _groups(page, layout, written.lines)
+    graph, *others = (_graph(page, layout, groups, written, points) for points in readings)
     if not all(map(graph.is_same, others)):
         line = next(line for (_, line), *both in zip(cells, *readings, strict=True) if both[0] != both[1])
         raise Unreadable("the dates can be read in two ways; pass --dates day-first or --dates month-first", line)
@@ -82,14 +91,15 @@ def _without_preamble(page: Page) -> Page:
     return replace(page, body=page.body.with_rows(rows), doubt=None)
 
 
-def _cells(page: Page, layout: Layout) -> tuple[list[str], list[str], list[str]]:
+def _cells(page: Page, layout: Layout) -> _Cells:
     """Each row's start and end, with their day if that stands apart, and the line that a region names."""
     body = page.body
-    starts, ends, lines = body.column(layout.start[-1]), body.column(layout.end[-1]), [""] * len(body.rows)
+    starts, ends = body.column(layout.start[-1]), body.column(layout.end[-1])
+    lines, brackets = [""] * len(body.rows), [""] * len(body.rows)
     for at, row in enumerate(body.rows if layout.has_ranges else ()):
         if (found := range_of(starts[at])) is None:
             raise Unreadable(f"{quoted(starts[at])} is not a start and an end like the rest", row.line)
-        _, starts[at], ends[at], lines[at] = found
+        _, starts[at], ends[at], lines[at], brackets[at] = found
         if bool(lines[at]) != bool(lines[0]):
             raise Unreadable(f"only one of {body.text(body.rows[0])} and this row names a chromosome", row.line)
     for cells, part in (starts, layout.start), (ends, layout.end):
@@ -98,22 +108,22 @@ def _cells(page: Page, layout: Layout) -> tuple[list[str], list[str], list[str]]
     for row, start, end in zip(body.rows, starts, ends, strict=True):
         if not (start and end) or start in MISSING or end in MISSING:
             raise Unreadable(f"{body.text(row)} lacks its start or its end; delete it or complete it", row.line)
-    return starts, ends, lines
+    return _Cells(starts, ends, lines, brackets)
 
 
-def _graph(
-    page: Page, layout: Layout, groups: list[str], starts: list[str], ends: list[str], points: list[Point]
-) -> FileGraph:
+def _graph(page: Page, layout: Layout, groups: list[str], cells: _Cells, points: list[Point]) -> FileGraph:
     graph, body, options = page.begin(), page.body, page.options
-    circle.require_true_wraps(page, layout, points, starts + ends)
-    names = _names(page, layout, groups, starts, ends, graph.notes)
+    circle.require_true_wraps(page, layout, points, cells.starts + cells.ends)
+    names = _names(page, layout, groups, cells.starts, cells.ends, graph.notes)
     period = circle.period_of(page, layout, points[0].scale) if points else None
     pieces: list[_Piece] = []
     wrapped = []
-    for row, name, group, start, end in zip(body.rows, names, groups, points[::2], points[1::2], strict=True):
+    for row, name, group, brackets, start, end in zip(
+        body.rows, names, groups, cells.brackets, points[::2], points[1::2], strict=True
+    ):
         vertex, low, high = graph.vertex(name, row.line), start.value, end.value
         if low > high and options.wrap is False:
-            low, high = high, low
+            low, high, brackets = high, low, {"[)": "(]", "(]": "[)"}.get(brackets, brackets)
         elif low > high and layout.shares_day:
             high += DAY
         elif low > high:
@@ -121,6 +131,10 @@ def _graph(
         low, high = circle.bounds(low, high, period)
         if low == high and start.scale == CLOCK:
             raise Unreadable(f"{body.text(row)} may last no time or all day; write a day as 00:00 to 24:00", row.line)
+        if low == high and brackets not in ("", "[]"):
+            raise Unreadable(f"{body.text(row)} holds no point; delete it, or write both its brackets square", row.line)
+        if options.touching is None:
+            low, high = half_open(low, high, brackets)
         if low > high:
             pieces += _Piece(group, low, math.inf, vertex), _Piece(group, -math.inf, high, vertex)
         else:

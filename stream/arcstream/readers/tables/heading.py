@@ -12,7 +12,7 @@ from arcstream.readers.options import SPACES, ReadOptions, Unreadable
 from arcstream.readers.tables import headers
 from arcstream.readers.tables.cells import MISSING, is_number, is_numbering, is_truth
 from arcstream.readers.tables.page import MOST_TITLE_ROWS, Page, column_of
-from arcstream.readers.tables.ranges import TIMES, are_ranges
+from arcstream.readers.tables.ranges import TIMES, are_ranges, range_of
 from arcstream.readers.tables.table import Row, Table
 from arcstream.readers.tables.times import are_times
 
@@ -98,6 +98,8 @@ def _unnamed_header(table: Table, uses: Counter[str], options: ReadOptions) -> i
         if len(row.cells) > 2 and any(map(_is_datum, below.cells[2:])):
             return at
         if len(row.cells) > 1 and any(map(_is_time, below.cells)):
+            return at
+        if options.format == "intervals" and any(map(range_of, below.cells)) and not any(map(range_of, row.cells)):
             return at
         if len(row.cells) == 2 and all(is_number(cell) for later in rows[at + 1 :] for cell in later.cells):
             return at

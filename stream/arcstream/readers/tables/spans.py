@@ -9,7 +9,7 @@ from arcstream.readers.options import Unreadable
 from arcstream.readers.tables import headers
 from arcstream.readers.tables.cells import is_number, rough
 from arcstream.readers.tables.page import Fit, Page
-from arcstream.readers.tables.ranges import DASH, TIMES, are_ranges
+from arcstream.readers.tables.ranges import DASH, TIMES, are_pairs, are_ranges
 from arcstream.readers.tables.times import CLOCK, DATE, MONTH, NUMBER, WEEKDAY, ZONED, are_times
 from arcstream.readers.tables.weekdays import name_days
 
@@ -208,7 +208,7 @@ def _in_one_cell(page: Page) -> Layout | None:
     # Two other columns may be the ends of an edge, and the range its time or its name.
     if not timed:
         is_apart = len(spare) < 2 and all(set(body.column(found[0])).isdisjoint(body.column(at)) for at in spare)
-        fit = Fit.DOUBTFUL if is_apart else Fit.FAINT
+        fit = Fit.DOUBTFUL if is_apart and not are_pairs(body.column(found[0])) else Fit.FAINT
     elif any(are_times(sample.column(at)) for at in spare):
         fit = Fit.FAINT  # Beside another time, 06:00-05:00 is one with its zone.
     else:
