@@ -18,7 +18,7 @@ from faust.tables import TableManager
 from faust.transport.drivers import aiokafka as stock
 from faust.types import TP, AppT, ConsumerMessage, Message
 from mode import Service
-from mode.threads import WorkerThread
+from mode.threads import MethodQueue, WorkerThread
 
 from arcstream.services.worker.owner import Delivery
 from arcstream.services.worker.source import Source
@@ -131,6 +131,11 @@ class _ConsumerThread(stock.AIOKafkaConsumerThread):
 
     Worker = _Daemon
     logger = FAUST_LOG
+
+    def __post_init__(self) -> None:
+        """Faust makes the queue at its first use. Two threads could each make one, and only one would be served."""
+        super().__post_init__()
+        self._method_queue = MethodQueue(loop=self.thread_loop, beacon=self.beacon)
 
     @property
     def _source(self) -> Source:
