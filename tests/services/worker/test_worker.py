@@ -304,10 +304,9 @@ def test_updates_lost_to_retention_stop_the_worker(kafka_url):
 def test_an_outage_is_waited_out_with_one_warning_and_does_not_hold_up_sigterm(kafka_jars):
     updates = entries(generate("mixed", 30, graphs=8, updates=1500))
     impatient = {"ARCSTREAM_KAFKA_REQUEST_TIMEOUT_MS": "5000"}
-    with LocalBroker() as broker, opened(broker.new_store()) as store, worker(store, env=impatient) as running:
-        running.wait_ready()
-        with running.paused():
-            store.append(updates[:-100])
+    with LocalBroker() as broker, opened(broker.new_store()) as store, ExitStack() as services:
+        store.append(updates[:-100])
+        running = services.enter_context(worker(store, env=impatient))
         wait_until(lambda: running.metric("arcstream_verdicts_total"), "the first verdicts")
         broker.kill()
         wait_until(lambda: running.get("/ready") == (503, "waiting for Kafka\n"), "the outage to be noticed")
