@@ -270,6 +270,9 @@ def test_a_column_that_names_no_days_is_left_out_and_said_to_be(read, values):
         ("who,lived\na,1685-1750\nb,1732-1809\nc,1756-1791\n", "--format intervals"),
         ("a\tchr1:1,000-3,000\nb\tchr1:2,500-5,000\nc\tchr1:4,000-12,000\n", "--format intervals --decimal point"),
         ("n,Mon,Tue\na,1-2,06:00-14:00\nb,1-2,13:30-22:00\nc,1-2,21:30-05:30\n", "--format intervals --columns n,Tue"),
+        ("poste,horaire\na,6h-14h\nb,13h30-22h\nc,21 h 30 - 5 h\n", ""),
+        ("wer,Zeit\na,06:00-14:00 Uhr\nb,13:30-22:00 Uhr\nc,21:30 Uhr - 05:30 Uhr\n", ""),
+        ("who,shift\na,9am-noon\nb,11:00 am-5:00 pm\nc,4:00 pm-21:00\n", ""),
         ("who,shift\na,06:00 ~ 14:00\nb,13:30 ~ 22:00\nc,21:30 ~ 05:30\n", ""),
         ("who,when\na,2026-01-01/2026-01-05\nb,2026-01-04/2026-01-09\nc,2026-01-08/2026-01-12\n", ""),
         ('who,span\na,"(-2.5, 5.0]"\nb,"(3.0, 10.0]"\nc,"(5.0, 15.0]"\n', "--format intervals"),
@@ -280,7 +283,7 @@ def test_a_column_that_names_no_days_is_left_out_and_said_to_be(read, values):
             "",
         ),
     ],
-    ids=range(12),
+    ids=range(15),
 )
 def test_both_ends_may_stand_in_one_cell(read, content, given):
     assert read(content, **flags(given)).graph == PATH
@@ -347,7 +350,64 @@ def test_a_cell_that_is_no_range_like_the_rest_is_refused(read):
         read("who,shift\na,06:00-14:00\nb,13:30-22:00\nc,off\n")
 
 
+@pytest.mark.parametrize("unit", ["h", "m", " km", "kb", " MHz", "°", "%", " years", "時"])
+@pytest.mark.parametrize("shape", ["{0}-{1}{2}", "{0}{2}-{1}{2}", "{0}{2} to {1}{2}"])
+def test_ranges_with_a_unit_are_never_taken_for_vertices(read, shape, unit):
+    spans = {"a": (30, 50), "b": (45, 80), "c": (70, 100)}
+    content = "".join(f"{name},{shape.format(*span, unit)}\n" for name, span in spans.items())
+    with pytest.raises(InputError, match="--format intervals"):
+        read(content)
+    assert read(content, format="intervals").graph == PATH
+
+
+@pytest.mark.parametrize(
+    ("one", "other"), [("100-900 m", "1-2 km"), ("1-5 kb", "900-1200"), ("09:00-17:00 EST", "09:00-17:00 PST")]
+)
+def test_ranges_in_different_units_are_refused(read, one, other):
+    with pytest.raises(InputError, match=r"line 2.*differ in their units"):
+        read(f"a,{one}\nb,{other}\n", format="intervals")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "who,shift\na,1:00-5:00 pm\nb,9:00-11:00 am\n",
+        "who,shift\na,01:00-05:00 P.M.\nb,09:00-11:00 A.M.\n",
+        "who,shift\na,1-5pm\nb,9-3pm\n",
+        "who,start,end\na,1:00,5:00 pm\nb,9:00 am,11:00 am\n",
+        "who,start,end\na,2026-03-01 1:00,2026-03-01 5:00 PM\nb,2026-03-01 9:00 AM,2026-03-01 11:00 AM\n",
+    ],
+    ids=range(5),
+)
+def test_a_time_that_lacks_the_am_or_pm_of_the_others_is_refused(read, content):
+    with pytest.raises(InputError, match=r"line 2.*has no am or pm"):
+        read(content, format="intervals")
+
+
+@pytest.mark.parametrize("header", ["", "who,when\n"])
+@pytest.mark.parametrize(
+    "shape",
+    ["${}-${}", "{} Jan - {} Feb", "Jan {}-{}", "Mon 0{}:00-0{}:30", "km {} to km {}", "W{}..W{}", "{}/3 \u2013 {}/4"],
+)
+def test_ranges_in_a_notation_that_is_not_read_are_refused(read, shape, header):
+    content = header + "".join(f"{name},{shape.format(at, at + 2)}\n" for at, name in enumerate("abc", 1))
+    with pytest.raises(InputError, match="or intervals in"):
+        read(content, header=bool(header))
+    with pytest.raises(InputError, match=r"line \d: .* is (not a number|a clock time)"):
+        read(content, format="intervals")
+    assert read(content, format="edges", header=bool(header)).size == (6, 3)
+
+
+def test_ranges_of_negative_numbers_are_read_on_request(read):
+    content = "a,-20 to -3\nb,-5 to 10\nc,8 to 30\n"
+    with pytest.raises(InputError, match="--format intervals"):
+        read(content)
+    assert read(content, format="intervals").graph == PATH
+
+
 def test_edges_between_names_that_look_like_ranges_stay_edges(read):
+    assert read("s1 TCGA-02-0001\ns2 TCGA-02-0003\ns3 TCGA-02-0003\n").size == (5, 3)
+    assert read("g1 16S-23S\ng2 16S-23S\ng2 18S-28S\n").size == (4, 3)
     assert read("1-2 2-3\n2-3 3-4\n").size == (3, 2)
     assert read("n0 1-4\nn0 3-6\n1-4 n2\nn2 3-6\n").size == (4, 4)
     assert read("from,to\nnoon,dawn\nnoon,midnight\n").size == (3, 2)

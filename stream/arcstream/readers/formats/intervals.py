@@ -96,10 +96,12 @@ def _cells(page: Page, layout: Layout) -> _Cells:
     body = page.body
     starts, ends = body.column(layout.start[-1]), body.column(layout.end[-1])
     lines, brackets = [""] * len(body.rows), [""] * len(body.rows)
+    units: dict[str, str] = {}
     for at, row in enumerate(body.rows if layout.has_ranges else ()):
         if (found := range_of(starts[at])) is None:
             raise Unreadable(f"{quoted(starts[at])} is not a start and an end like the rest", row.line)
-        _, starts[at], ends[at], lines[at], brackets[at] = found
+        _require_one_unit(found.unit, starts[at], row.line, units)
+        _, starts[at], ends[at], lines[at], brackets[at], _ = found
         if bool(lines[at]) != bool(lines[0]):
             raise Unreadable(f"only one of {body.text(body.rows[0])} and this row names a chromosome", row.line)
     for cells, part in (starts, layout.start), (ends, layout.end):
@@ -109,6 +111,15 @@ def _cells(page: Page, layout: Layout) -> _Cells:
         if not (start and end) or start in MISSING or end in MISSING:
             raise Unreadable(f"{body.text(row)} lacks its start or its end; delete it or complete it", row.line)
     return _Cells(starts, ends, lines, brackets)
+
+
+def _require_one_unit(unit: str, cell: str, line: int, seen: dict[str, str]) -> None:
+    """Units are not converted. `seen` has a cell for each so far."""
+    if unit.lower() in ("am", "pm"):
+        raise Unreadable(f"the start of {quoted(cell)} has no am or pm; add it to every time", line)
+    seen.setdefault(unit, cell)
+    if len(seen) > 1:
+        raise Unreadable(f"{listing([*map(quoted, seen.values())])} differ in their units; write all in one", line)
 
 
 def _graph(page: Page, layout: Layout, groups: list[str], cells: _Cells, points: list[Point]) -> FileGraph:

@@ -149,6 +149,8 @@ def _doubt_about_top(table: Table, uses: Counter[str]) -> Unreadable | None:
         )
     if len(names) < len(top.cells) == len(below.cells) and any(map(_is_datum, below.cells[1:])):
         return None
+    if any(range_of(cell) and range_of(under) for cell, under in zip(top.cells, below.cells, strict=False)):
+        return None
     if _named_alike(names, table.rows) and not (tuple(names) in _USUAL_LETTERS and len(table.rows) > 3):
         return None
     return _header_or_data(table)

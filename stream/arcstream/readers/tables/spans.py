@@ -199,7 +199,8 @@ def _in_one_cell(page: Page) -> Layout | None:
         return None
     sample = body.with_rows(body.rows[:20])
     timed = [at for at in range(body.width) if are_ranges(sample.column(at), TIMES)]
-    found = timed or [at for at in range(body.width) if are_ranges(sample.column(at))]
+    known = timed or [at for at in range(body.width) if are_ranges(sample.column(at), [NUMBER, WEEKDAY, MONTH])]
+    found = known or [at for at in range(body.width) if are_ranges(sample.column(at))]
     if len(found) != 1:
         return None
     spare = [at for at in range(body.width) if at not in found]
@@ -208,7 +209,9 @@ def _in_one_cell(page: Page) -> Layout | None:
     # Two other columns may be the ends of an edge, and the range its time or its name.
     if not timed:
         is_apart = len(spare) < 2 and all(set(body.column(found[0])).isdisjoint(body.column(at)) for at in spare)
-        fit = Fit.DOUBTFUL if is_apart and not are_pairs(body.column(found[0])) else Fit.FAINT
+        # A shape is weak evidence. It counts where each name has one row, as few vertices of an edge list do.
+        is_likely = known or all(len(set(body.column(at))) == len(body.rows) for at in spare)
+        fit = Fit.DOUBTFUL if is_apart and is_likely and not are_pairs(body.column(found[0])) else Fit.FAINT
     elif any(are_times(sample.column(at)) for at in spare):
         fit = Fit.FAINT  # Beside another time, 06:00-05:00 is one with its zone.
     else:

@@ -58,6 +58,10 @@ def scale_of(cell: str) -> str | None:
     return point.scale if point else None
 
 
+def as_digits(cell: str) -> str:
+    return _HOURS_BY_NAME.get(cell.lower().removeprefix("12 "), cell)
+
+
 def are_times(cells: Sequence[str], scales: Sequence[str] = (CLOCK, DATE, ZONED)) -> bool:
     """Whether most of the first few cells are. Weekdays and months are as likely to be names."""
     sample = cells[:20]
@@ -73,8 +77,7 @@ def points(cells: Sequence[tuple[str, int]], delimiter: str, options: ReadOption
         reading = []
         for cell, line in cells:
             number = numbers.parse(cell, line)
-            time = _HOURS_BY_NAME.get(cell.lower().removeprefix("12 "), cell)
-            if (point := _time(time, order) if number is None else Point(NUMBER, number)) is None:
+            if (point := _time(as_digits(cell), order) if number is None else Point(NUMBER, number)) is None:
                 faults.append((line, cell))
                 break
             reading.append(point)
@@ -88,11 +91,26 @@ def points(cells: Sequence[tuple[str, int]], delimiter: str, options: ReadOption
             raise Unreadable(
                 f"{quoted(cell)} is {point.scale}, but {quoted(cells[0][0])} is {readings[0][0].scale}", line
             )
+    if readings[0] and readings[0][0].scale != NUMBER:
+        _require_halves(cells)
     return readings
 
 
+def _require_halves(cells: Sequence[tuple[str, int]]) -> None:
+    """In 1:00-5:00 pm, the start is no time of night. Which half it means, only the writer knows."""
+    clocks = [(clock, cell, line) for cell, line in cells if (clock := _CLOCK.search(_tidy(cell)))]
+    marked = next((cell for clock, cell, _ in clocks if clock["half"]), None)
+    for clock, cell, line in clocks:
+        if marked and not clock["half"] and 1 <= int(clock["hour"]) <= 12:
+            raise Unreadable(f"{quoted(cell)} has no am or pm, though {quoted(marked)} has; add it to every time", line)
+
+
+def _tidy(cell: str) -> str:
+    return " ".join(cell[:_LONGEST].lower().split())
+
+
 def _time(cell: str, order: str) -> Point | None:
-    text = " ".join(cell[:_LONGEST].lower().split())
+    text = _tidy(cell)
     clock = _CLOCK.search(text)
     seconds = _seconds(clock) if clock else 0
     if clock and not clock.start():
