@@ -4,6 +4,7 @@ import json
 import re
 import time
 from contextlib import ExitStack
+from itertools import dropwhile
 
 import pytest
 from kafka import TopicPartition
@@ -317,7 +318,9 @@ def test_an_outage_is_waited_out_with_one_warning_and_does_not_hold_up_sigterm(k
         store.append(updates[-100:])
         settle(store)
         assert_as_without_faults(store)
-        assert [line.split(" ", 1)[1] for line in during.splitlines() if " info " not in line] == [
+        warnings = [line.split(" ", 1)[1] for line in during.splitlines() if " info " not in line]
+        # On a slow machine, a partition may have waited too long before the outage is known.
+        assert [*dropwhile(lambda line: line.endswith("makes no progress"), warnings)] == [
             f"warning Kafka at {broker.address} does not answer; waiting for it"
         ]
         assert running.wait_ready().log.count("Kafka answers again") == 1
