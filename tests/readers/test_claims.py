@@ -231,6 +231,15 @@ def test_a_first_edge_that_pandas_may_have_written_as_a_header_is_noted(read, co
     assert ("--header" in found.notes) == is_noted
 
 
+def test_a_lone_row_of_words_may_be_a_header_and_is_noted(read):
+    found = read("who,shift\n")
+    assert found.graph == graph("who-shift")
+    assert "If it is a header with no rows below it, pass --header" in found.notes
+    assert read("who,shift\n", header=True).size == (0, 0)
+    assert not read("who,shift\n", header=False).notes
+    assert not read("r1,r2\n").notes
+
+
 @pytest.mark.parametrize(
     "content",
     [

@@ -29,7 +29,7 @@ def page_of(table: Table, options: ReadOptions, suffix: str) -> Page:
     finders = _chosen_header, _named_header, _numbering_header, _unnamed_header
     at = next((at for find in finders if (at := find(table, uses, options)) is not None), None)
     if at is None:
-        return Page(table, options, suffix, [], None, table, _doubt_about_top(table, uses), _may_be_numbering(table))
+        return Page(table, options, suffix, [], None, table, _doubt_about_top(table, uses), _may_be_header(table))
     # Files that were joined end to end repeat their header. Numbers may also be a row like any other.
     is_data = all(map(is_number, rows[at].cells))
     below = [row for row in rows[at + 1 :] if is_data or row.cells != rows[at].cells]
@@ -159,6 +159,13 @@ def _doubt_about_top(table: Table, uses: Counter[str]) -> Unreadable | None:
 def _header_or_data(table: Table) -> Unreadable:
     top = table.rows[0]
     return Unreadable(f"{table.text(top)} may be a header or data; pass --header or --no-header", top.line)
+
+
+def _may_be_header(table: Table) -> str:
+    top, *below = table.rows
+    if not below and all(map(_WORDS.search, top.cells)):
+        return "it is a header with no rows below it"
+    return "pandas wrote it as a header" if _may_be_numbering(table) else ""
 
 
 def _may_be_numbering(table: Table) -> bool:

@@ -47,8 +47,8 @@ class Page:
     body: Table
     doubt: Unreadable | None = None
     """Set if the first row of `body` may not be data."""
-    may_be_numbering: bool = False
-    """That row is probably data, but nothing can show it."""
+    may_be_header: str = ""
+    """That row is taken for data, but nothing can show it. This says when it is none."""
 
     @cached_property
     def known(self) -> headers.Columns | None:
@@ -99,10 +99,10 @@ class Page:
             is_plain = self.known and all(len(cell) > 1 and cell.isalpha() for cell in header.cells[:2])
             if not (is_plain or headers.span(header.cells) or self.options.columns):
                 graph.notes.append(f"Took line {header.line} for a header: {self.table.text(header)}.")
-        elif self.may_be_numbering:
+        elif self.may_be_header:
             top = self.body.rows[0]
             graph.notes.append(
-                f"Took line {top.line} for data: {self.table.text(top)}. If pandas wrote it as a header, pass --header."
+                f"Took line {top.line} for data: {self.table.text(top)}. If {self.may_be_header}, pass --header."
             )
         return graph
 
