@@ -6,6 +6,8 @@ import os
 import pytest
 
 from arcstream.services.worker import seam_faust
+from tests.kafka.broker import wait_until
+from tests.kafka.logs import opened
 from tests.kafka.services import Service
 
 OWN = {"_event", "_source", "_watch_group", "_tasks", "_abc_impl", "_is_protocol"}
@@ -52,11 +54,43 @@ def slowly(self, *arguments, make=MethodQueue.__init__, **options):
 MethodQueue.__init__ = slowly
 """
 
+REBALANCE_WHILE_STOPPING = """
+import asyncio, sys
+from faust import App
+
+async def after_a_rebalance(self, on_stop=App.on_stop):
+    thread, before = self.consumer._thread, self.rebalancing_count
+    thread.thread_loop.call_soon_threadsafe(thread._consumer._coordinator.request_rejoin)
+    while self.rebalancing_count == before:
+        await asyncio.sleep(0.01)
+    print("held up", file=sys.stderr)
+    await asyncio.sleep(0.2)
+    await on_stop(self)
+
+App.on_stop = after_a_rebalance
+"""
+
+
+def worker_with(patch, url, folder):
+    (folder / "sitecustomize.py").write_text(patch)
+    env = {
+        "PYTHONPATH": os.pathsep.join([str(folder), os.environ.get("PYTHONPATH", "")]),
+        "ARCSTREAM_KAFKA_SESSION_TIMEOUT_MS": "200000",
+    }
+    return Service("worker", "--store", url, "--partitions", 1, env=env)
+
 
 @pytest.mark.kafka
 def test_a_worker_joins_its_group_though_the_consumers_thread_overtakes_the_main_one(kafka_url, tmp_path):
-    (tmp_path / "sitecustomize.py").write_text(SLOW_MAIN_THREAD)
-    path = {"PYTHONPATH": os.pathsep.join([str(tmp_path), os.environ.get("PYTHONPATH", "")])}
-    with Service("worker", "--store", kafka_url, "--partitions", 1, env=path) as worker:
+    with worker_with(SLOW_MAIN_THREAD, kafka_url, tmp_path) as worker:
         assert worker.wait_ready().stop() == 0
         assert "held up" in worker.log
+
+
+@pytest.mark.kafka
+def test_a_worker_that_is_stopped_during_a_rebalance_leaves_its_group(kafka_url, tmp_path):
+    with opened(kafka_url, partitions=1) as store, worker_with(REBALANCE_WHILE_STOPPING, kafka_url, tmp_path) as worker:
+        assert worker.wait_ready().stop() == 0
+        assert "held up" in worker.log
+        group = store.cluster.group("workers")
+        wait_until(lambda: not store.connection.admin.describe_groups([group])[group]["members"], "an empty group", 20)

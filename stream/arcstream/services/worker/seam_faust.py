@@ -145,6 +145,9 @@ class _ConsumerThread(stock.AIOKafkaConsumerThread):
         self._consumer = await self._source.connect()
         self.time_started = time.monotonic()
 
+    def close(self) -> None:
+        """Faust calls it for a rebalance during a stop, and would cut the connection before the group is left."""
+
     async def on_thread_stop(self) -> None:
         with suppress(asyncio.CancelledError):  # aiokafka lets it escape if a fetch is waiting for a dead broker.
             await super().on_thread_stop()
