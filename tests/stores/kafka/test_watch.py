@@ -4,6 +4,7 @@ import os
 from contextlib import closing, suppress
 
 import pytest
+from kafka import KafkaConsumer, errors
 from kafka.errors import TopicAlreadyExistsError
 
 from arcstream.client import Client
@@ -98,6 +99,22 @@ def test_a_busy_client_takes_no_old_verdict_for_an_update_in_a_recreated_topic(s
             recreate(store, "updates")
             with pytest.raises(StoreError, match="updates has been deleted and recreated"):
                 client.submit(insert("b"))
+
+
+def test_a_deposed_leaders_short_log_is_no_loss_but_a_read_past_the_true_end_is(store, monkeypatch):
+    store.append(inserts("a", 3))
+    refusals = [errors.OffsetOutOfRangeError({})]
+
+    def poll(consumer, *arguments, real=KafkaConsumer.poll, **options):
+        if refusals:
+            raise refusals.pop()
+        return real(consumer, *arguments, **options)
+
+    monkeypatch.setattr(KafkaConsumer, "poll", poll)
+    assert [record.offset for record in store.updates(0, 1)] == [1, 2]
+    assert not refusals
+    with pytest.raises(StoreError, match="the records from offset 9 are gone"):
+        list(store.reader("updates", 0).between(9, 10))
 
 
 def test_a_follower_stops_when_its_topic_is_recreated(store):

@@ -19,6 +19,8 @@ _POLL_RECORDS = 10_000
 _PROBE_RECORDS = 256
 _WINDOW_BYTES = 4 * 1024 * 1024
 _FOLLOW_WAIT_MS = 200
+SECOND_LOOK_S = 1.0
+"""A leader that was deposed without knowing it answers with old offsets for a moment."""
 
 
 class Fetched(Protocol):
@@ -139,4 +141,14 @@ class Reader:
                 batch = consumer.poll(timeout_ms, max_records=records).get(self._place, [])
                 return batch, consumer.position(self._place, timeout_ms=0) or position
             except errors.OffsetOutOfRangeError:
-                raise self.lost(position) from None
+                if not self._reaches(position):
+                    raise self.lost(position) from None
+                consumer.seek(self._place, position)
+                return [], position
+
+    def _reaches(self, position: int) -> bool:
+        """Whether the log has a position that a fetch was refused at."""
+        if position < self.beginning():
+            return False
+        time.sleep(SECOND_LOOK_S)
+        return position <= self.written_end()

@@ -13,6 +13,7 @@ from arcstream.stores.kafka.connection import Connection, unreachable
 from arcstream.stores.kafka.creation import ids_of
 from arcstream.stores.kafka.ends import Ends, Offsets, list_offsets, shorter
 from arcstream.stores.kafka.meta import Description, Meta
+from arcstream.stores.kafka.reader import SECOND_LOOK_S
 from arcstream.stores.kafka.settings import Topic
 from arcstream.stores.kafka.topics import (
     Settings,
@@ -25,8 +26,6 @@ from arcstream.stores.kafka.topics import (
     weakness_warnings,
 )
 
-_SECOND_LOOK_S = 1.0
-"""A leader that was deposed without knowing it answers with old offsets for a moment."""
 _FRESH_S = 0.5
 
 _log = logging.getLogger(__name__)
@@ -95,7 +94,7 @@ class Watch:
         seen = dict(self._ends)
         ends = self._offsets(OffsetSpec.LATEST, patience_s)
         if any(end < seen.get(place, 0) for place, end in ends.items()):
-            time.sleep(_SECOND_LOOK_S)
+            time.sleep(SECOND_LOOK_S)
             ends = self._offsets(OffsetSpec.LATEST, patience_s)
             self.confirm(patience_s)
             for place, end in ends.items():
@@ -125,7 +124,7 @@ class Watch:
             number: now for number, now in epochs.items() if None not in now and now != self._matched.get(number)
         }
         if changed and Ends(self._connection, changed, patience_s).mismatch():
-            time.sleep(_SECOND_LOOK_S)
+            time.sleep(SECOND_LOOK_S)
             if mismatch := Ends(self._connection, changed, patience_s).mismatch():
                 raise mismatch
         self._matched |= changed
