@@ -188,16 +188,28 @@ DAMAGE = {
 }
 
 
-@pytest.mark.parametrize("damage", DAMAGE)
-def test_the_command_that_a_diverged_store_names_rescues_its_updates(tmp_path, damage):
+def follow_advice(tmp_path, damage, commands):
+    """Damages a store of five updates, and runs those of the commands in its error that match."""
     path = stored(tmp_path / "my log.db", [step("g", number) for number in range(5)])
     DAMAGE[damage](path)
     with Client(path) as client, pytest.raises((Diverged, StoreError)) as raised:
         client.submit(step("other", 0))
     assert raised.value.outcome == "not stored"
-    command = re.search(r"`(arcstream dump[^`]*)`", str(raised.value))[1]
-    subprocess.run(f'arcstream() {{ {shlex.join(ARCSTREAM)} "$@"; }}; {command}', shell=True, cwd=tmp_path, check=True)
-    assert audited_ids(tmp_path / "NEW") == [f"g/{number}" for number in range(5) if (damage, number) != ("a gap", 1)]
+    named = " && ".join(re.findall(rf"`(arcstream (?:{commands})[^`]*)`", str(raised.value)))
+    subprocess.run(f'arcstream() {{ {shlex.join(ARCSTREAM)} "$@"; }}; {named}', shell=True, cwd=tmp_path, check=True)
+
+
+@pytest.mark.parametrize("damage", ["a false verdict", "another's verdict"])
+def test_the_salvage_that_a_store_with_a_wrong_verdict_names_rescues_its_graphs(tmp_path, damage):
+    follow_advice(tmp_path, damage, "backup|restore")
+    with Client(tmp_path / "NEW") as client:
+        assert client.submit(step("g", 5)).ignored is None
+        assert sorted(client.graph("g")) == [f"v{number}" for number in range(6)]
+
+
+def test_the_command_that_a_store_with_a_lost_update_names_rescues_the_others(tmp_path):
+    follow_advice(tmp_path, "a gap", "dump")
+    assert audited_ids(tmp_path / "NEW") == ["g/0", "g/2", "g/3", "g/4"]
     with Client(tmp_path / "NEW") as client:
         assert client.submit(step("g", 5)).ignored is None
 

@@ -2,7 +2,7 @@
 
 import logging
 import shlex
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing
 
 from arcstream.core.base import Trimmed, base_of, first_offset, trimmed
@@ -60,15 +60,23 @@ def decided_updates(
     Without a `start`, they begin after the base of a trimmed log.
     """
     start = first_offset(store, partition) if start is None else start
+    with closing(store.verdicts(partition, start)) as recorded:
+        yield from with_updates(store, partition, start, recorded, at)
+
+
+def with_updates(
+    store: Log, partition: int, start: int, recorded: Iterable[bytes], at: int | None = None
+) -> Iterator[tuple[list[Record], list[bytes]]]:
+    """Like `decided_updates`, for a caller that has the verdicts from `start` on."""
     records: list[Record] = []
     verdicts: list[bytes] = []
     size_bytes = 0
-    with closing(store.verdicts(partition, start)) as recorded, closing(store.updates(partition, start)) as updates:
+    with closing(store.updates(partition, start)) as updates:
         # Verdicts are read first: on a live log, the updates then reach at least as far.
         for verdict in recorded:
             record = next(updates, None)
             if record is None:
-                raise StoreError(f"partition {partition} has verdicts whose updates are gone; restore the updates")
+                raise StoreError(f"partition {partition} has verdicts whose updates are gone. {_salvage(store)}")
             if at is not None and record.offset > at:
                 break
             if b"invalid" in verdict and format_needed(record.value) > 1:
@@ -89,17 +97,17 @@ def recorded_verdict(data: bytes, partition: int, offset: int, store: Log | None
         verdict = decode_verdict(data)
     except DecodeError as error:
         raise StoreError(
-            f"partition {partition}, offset {offset}: the verdict cannot be read: {error}. {_rescue(store)}"
+            f"partition {partition}, offset {offset}: the verdict cannot be read: {error}. {_salvage(store)}"
         ) from None
     if verdict.offset < offset:
         raise StoreError(
             f"partition {partition}: the update at offset {verdict.offset} is gone, or has two verdicts; "
-            f"the log must keep every update (on Kafka, retention.ms=-1). {_rescue(store)}"
+            f"the log must keep every update (on Kafka, retention.ms=-1). {_salvage(store)} {_resend(store)}"
         )
     if verdict.offset > offset:
         raise StoreError(
             f"partition {partition}: the verdict of offset {offset} is gone; "
-            f"the log must keep every verdict (on Kafka, retention.ms=-1). {_rescue(store)}"
+            f"the log must keep every verdict (on Kafka, retention.ms=-1). {_salvage(store)}"
         )
     return verdict
 
@@ -164,7 +172,8 @@ def _recover(
         except Trimmed:
             if base is not None and base_of(store, partition) == base:
                 raise StoreError(
-                    f"partition {partition}: its base, the checkpoint at offset {base.offset}, is gone or damaged"
+                    f"partition {partition}: its base, the checkpoint at offset {base.offset}, is gone or damaged. "
+                    f"{_salvage(store)}"
                 ) from None
         else:
             return processor
@@ -177,12 +186,12 @@ def _follow(processor: Processor, store: Log, at: int | None, only: str | None) 
             named = (read_update(record.key, record.value, version=record.version).graph for record in records)
             own = [index for index, graph in enumerate(named) if graph == only]
             records, recorded = [records[index] for index in own], [recorded[index] for index in own]
-        same_order &= _catch_up(processor, store, records, recorded)
+        same_order &= catch_up(processor, store, records, recorded)
     if not same_order:
         processor.owe_checkpoint()
 
 
-def _catch_up(processor: Processor, store: Log, records: list[Record], recorded: list[bytes]) -> bool:
+def catch_up(processor: Processor, store: Log, records: list[Record], recorded: list[bytes]) -> bool:
     """Applies updates that have verdicts. Returns whether the proofs, and so the orders, are those of the log."""
     same_order = True
     for record, old in zip(records, recorded, strict=True):
@@ -192,7 +201,8 @@ def _catch_up(processor: Processor, store: Log, records: list[Record], recorded:
             if not reconcile(processor, now, was):
                 raise Diverged(
                     f"partition {processor.partition}, offset {was.offset}: the log says {describe(was)}, but its "
-                    f"updates lead to {describe(now)}; `arcstream audit` tells which is right. {_rescue(store)}"
+                    f"updates lead to {describe(now)}; `arcstream audit` tells which is right. "
+                    f"{_salvage(store)} {_resend(store)}"
                 )
             same_order = same_order and (was.proof, was.expired) == (now.proof, now.expired)
     return same_order
@@ -217,9 +227,21 @@ def _restore_newest(processor: Processor, store: Log, at: int | None, only: str 
         )
 
 
-def _rescue(store: Log | None) -> str:
-    old = shlex.quote(str(getattr(store, "location", "OLD")))
+def _salvage(store: Log | None) -> str:
+    """It gives back everything where only verdicts are at fault, with each quarantine as it was."""
     return (
-        "To rescue the updates, decide them anew in another store: "
-        f"`arcstream dump updates --with-base --store {old} | arcstream send - --store NEW`"
+        f"To rescue the graphs, run `arcstream backup --salvage --store {_location(store)} rest.backup` "
+        "and `arcstream restore rest.backup --store NEW`."
     )
+
+
+def _resend(store: Log | None) -> str:
+    """For a fault that a lost update may have caused."""
+    return (
+        "A salvage stops at a lost update. To go on without that update, decide the others anew instead: "
+        f"`arcstream dump updates --with-base --store {_location(store)} | arcstream send - --store NEW`"
+    )
+
+
+def _location(store: Log | None) -> str:
+    return shlex.quote(str(getattr(store, "location", "OLD")))
