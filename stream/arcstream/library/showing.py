@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from arcstream.core.base import start_from_base
-from arcstream.core.recovery import decided_updates, recorded_verdict, recover_held
-from arcstream.core.store import Store, home_of
+from arcstream.core.base import after, base_of, start_from_base
+from arcstream.core.catalog import rejections_and_drops
+from arcstream.core.held import HeldGraph
+from arcstream.core.recovery import recover_held
+from arcstream.core.store import Log, Store, home_of
 from arcstream.errors import InputError
 from arcstream.library.opening import FilePath, use_store
 from arcstream.prose import count, explain, listing, printable
@@ -79,27 +81,29 @@ def show(
         held = recover_held(log, graph, at)
         if held is None:
             when = "" if at is None else f" at offset {at}"
-            raise InputError(f"the store has no graph {quote(graph)}{when}; `arcstream dump verdicts` shows names")
-        base = start_from_base(log, home_of(log, graph))
-        notes: list[str] = []
-
-        def look_up() -> Rejections:
-            if base is not None:
-                notes.append(f"The store is trimmed, so rejections up to offset {base.offset} are not shown.")
-            return _rejections(log, graph, at)
-
-        result = result_of(graph, held, look_up=look_up if history else None)
-    return Shown(graph if at is None else f"{graph} at offset {at}", result, notes)
+            raise InputError(f"the store has no graph {quote(graph)}{when}; `arcstream graphs` lists them")
+        start_from_base(log, home_of(log, graph))
+        title = graph if at is None else f"{graph} at offset {at}"
+        if history:
+            return with_rejections(log, graph, held, title, at=at)
+    return Shown(title, result_of(graph, held), [])
 
 
-def _rejections(store: Store, graph: str, at: int | None) -> Rejections:
-    """Those since the graph was last dropped."""
-    partition, found = home_of(store, graph), Rejections()
-    for records, values in decided_updates(store, partition, at=at):
-        for record, value in zip(records, values, strict=True):
-            verdict = recorded_verdict(value, partition, record.offset)
-            if verdict.graph == graph and verdict.verdict == "rejected":
-                found.add(verdict)
-            elif verdict.graph == graph and (verdict.op, verdict.verdict) == ("drop", "accepted"):
+def with_rejections(
+    log: Log, graph: str, held: HeldGraph, title: str, *, start: int | None = None, at: int | None = None
+) -> Shown:
+    """A graph that rejects gets those among the verdicts from `start` to `at` that came since it was last dropped."""
+    partition, notes = home_of(log, graph), []
+
+    def look_up() -> Rejections:
+        if (base := base_of(log, partition)) is not None:
+            notes.append(f"The store is trimmed, so rejections up to offset {base.offset} are not shown.")
+        found = Rejections()
+        for verdict in rejections_and_drops(log, partition, max(start or 0, after(base)), at):
+            if verdict.graph == graph and verdict.accepted:
                 found = Rejections()
-    return found
+            elif verdict.graph == graph:
+                found.add(verdict)
+        return found
+
+    return Shown(title, result_of(graph, held, look_up=look_up), notes)
