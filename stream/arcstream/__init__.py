@@ -3,6 +3,7 @@
     DynamicGraph, RepairingGraph                       one graph in memory
     read_graph, read_updates                           any file that the commands read
     run, diagnose, sweep, send, show, dump, verify     what the commands of those names do; save_page draws a result
+    graphs                                             a store's graphs, the worst first
     backup, restore                                    a store's graphs to a file, and into a new store
     screen_reads                                       chimeras among sequencing reads
     Client, AsyncClient                                a log of updates and verdicts, in a file or on Kafka
@@ -21,6 +22,7 @@ TYPE_CHECKING = False  # `typing` takes as long to import as all else that `--he
 if TYPE_CHECKING:
     from arcstream.client import AsyncClient, Client
     from arcstream.core.base import Trimmed
+    from arcstream.core.catalog import GraphSummary
     from arcstream.diagnosis import Diagnosis
     from arcstream.errors import (
         ArcstreamError,
@@ -36,6 +38,7 @@ if TYPE_CHECKING:
     from arcstream.library.diagnosing import diagnose, diagnose_all
     from arcstream.library.dumping import dump
     from arcstream.library.files import read_graph, read_graphs, read_updates
+    from arcstream.library.listing import graphs
     from arcstream.library.pages import save_page
     from arcstream.library.running import run
     from arcstream.library.sending import send
@@ -67,6 +70,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "arcstream.client": ["AsyncClient", "Client"],
     "arcstream.core.base": ["Trimmed"],
+    "arcstream.core.catalog": ["GraphSummary"],
     "arcstream.diagnosis": ["Diagnosis"],
     "arcstream.errors": [
         "ArcstreamError",
@@ -82,6 +86,7 @@ _HOMES = {
     "arcstream.library.diagnosing": ["diagnose", "diagnose_all"],
     "arcstream.library.dumping": ["dump"],
     "arcstream.library.files": ["read_graph", "read_graphs", "read_updates"],
+    "arcstream.library.listing": ["graphs"],
     "arcstream.library.pages": ["save_page"],
     "arcstream.library.running": ["run"],
     "arcstream.library.sending": ["send"],
@@ -118,6 +123,7 @@ __all__ = [
     "Diverged",
     "DynamicGraph",
     "GraphError",
+    "GraphSummary",
     "InputError",
     "Monitor",
     "NearMiss",
@@ -148,6 +154,7 @@ __all__ = [
     "diagnose",
     "diagnose_all",
     "dump",
+    "graphs",
     "read_graph",
     "read_graphs",
     "read_updates",

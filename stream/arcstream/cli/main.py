@@ -23,6 +23,7 @@ COMMANDS = {
     "audit": "check a store's verdicts and snapshots, without the engine",
     "replay": "decide a store's updates again, as they were or under other rules",
     "dump": "print a store's events as JSON Lines",
+    "graphs": "list a store's graphs with their rules and counts, the worst first",
     "show": "print a graph's class, order and arcs, now or at an offset",
     "status": "show how far updates, verdicts and audit have come",
     "trim": "delete what lies before the newest audited checkpoint",

@@ -11,6 +11,7 @@ from arcstream.client.bridge import Bridge, in_thread
 from arcstream.client.calls import TIMEOUT_SECONDS, Call, wait_for
 from arcstream.client.encoding import Submitted, entries_of, entry_of
 from arcstream.client.session import Session
+from arcstream.core.catalog import GraphSummary
 from arcstream.core.deadline import Deadline
 from arcstream.core.store import Store
 from arcstream.errors import InputError
@@ -104,6 +105,10 @@ class AsyncClient:
     async def graph(self, name: str, *, at: int | None = None) -> DynamicGraph | RepairingGraph | None:
         """A private copy of a graph as it is now, or as it was after offset `at`. None if it does not exist then."""
         return await asyncio.to_thread(self._session.graph, name, at)
+
+    async def graphs(self) -> list[GraphSummary]:
+        """One row for each graph of the store, the worst first, as `arcstream graphs` lists them."""
+        return await asyncio.to_thread(self._session.graphs)
 
     async def _submit(self, call: Call, turn: int) -> Verdict:
         if not call.is_over:

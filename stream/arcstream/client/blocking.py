@@ -9,6 +9,7 @@ from typing import Self
 from arcstream.client.calls import CHECK_SECONDS, TIMEOUT_SECONDS, Call, wait_for
 from arcstream.client.encoding import Submitted, entries_of, entry_of
 from arcstream.client.session import Session
+from arcstream.core.catalog import GraphSummary
 from arcstream.core.deadline import Deadline
 from arcstream.core.store import Store
 from arcstream.repair import RepairingGraph
@@ -82,6 +83,10 @@ class Client:
     def graph(self, name: str, *, at: int | None = None) -> DynamicGraph | RepairingGraph | None:
         """A private copy of a graph as it is now, or as it was after offset `at`. None if it does not exist then."""
         return self._session.graph(name, at)
+
+    def graphs(self) -> list[GraphSummary]:
+        """One row for each graph of the store, the worst first, as `arcstream graphs` lists them."""
+        return self._session.graphs()
 
     def _submit(self, entries: list[Entry], timeout: float | None) -> list[Verdict]:
         call = Call(timeout)

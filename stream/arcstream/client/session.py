@@ -13,6 +13,7 @@ from arcstream.client.collector import Collector, Wanted
 from arcstream.client.committer import Committer
 from arcstream.client.lanes import Lane, NoThread
 from arcstream.core.base import after, start_from_base
+from arcstream.core.catalog import GraphSummary, summaries
 from arcstream.core.deadline import Deadline
 from arcstream.core.recovery import recover_held
 from arcstream.core.store import Store, held_back, home_of, within
@@ -131,6 +132,10 @@ class Session:
         if held is None:
             return None
         return held.graph if held.repairing is None else held.repairing
+
+    def graphs(self) -> list[GraphSummary]:
+        self.require_open()
+        return summaries(self.store())
 
     def close(self) -> None:
         """Refuses new calls, lets the others finish or fails them, and closes the store."""
