@@ -25,6 +25,7 @@ COMPILED = [
     "schemas/arcstream_schemas/expiry.py",
     "checker/arcstream_checker/*.py",
     "stream/arcstream/repair/*.py",
+    "stream/arcstream/core/changes.py",
     "stream/arcstream/core/decisions.py",
     "stream/arcstream/core/held.py",
     "stream/arcstream/core/processor.py",

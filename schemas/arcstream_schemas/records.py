@@ -6,6 +6,8 @@ from msgspec import Struct
 
 from arcstream_schemas.events import LATEST_VERSION
 
+Headers = list[tuple[str, bytes | None]]
+
 
 class Position(NamedTuple):
     """An update's place in a log."""
@@ -35,3 +37,5 @@ class Record(Struct, gc=False):
     """The latest format under which to read an update. What was invalid when it was decided stays so."""
     time_ms: int | None = None
     """When the log took an update in, if it knows. It stands in for the update's own `time`."""
+    headers: Headers | None = None
+    """Those of an update's Kafka headers that its verdict carries. They have no bearing on the decision."""

@@ -12,7 +12,7 @@ from msgspec import UNSET
 from arcstream.core import decisions
 from arcstream.core.decisions import NOTHING_TO_PROVE, Change, published, published_against
 from arcstream.repair import following
-from arcstream.repair.claims import QUARANTINED
+from arcstream.repair.claims import KEPT, QUARANTINED
 from arcstream.repair.errors import QuarantineFull, TooManyWaiting
 from arcstream.repair.graph import RepairingGraph
 from arcstream.repair.outcome import Outcome
@@ -79,8 +79,9 @@ class HeldGraph:
         """Whether the vertex is kept, tolerated or in quarantine."""
         return vertex in self.graph
 
-    def is_in_quarantine(self, vertex: Hashable) -> bool:
-        return False
+    def state_of(self, vertex: Hashable) -> str | None:
+        """Which of the three it is, or None for a vertex that the graph does not have."""
+        return KEPT if vertex in self.graph else None
 
     def vertices(self) -> list[Hashable]:
         """Those of all three states."""
@@ -128,7 +129,7 @@ class HeldGraph:
         try:
             self._change(update, verdict)
         except (VertexExists, UnknownVertex, UnknownNeighbor, SelfLoop):
-            decisions.refuse(verdict, decisions.misuse(update, self.has, self.is_in_quarantine(update.vertex)))
+            decisions.refuse(verdict, decisions.misuse(update, self.has, self.state_of(update.vertex) == QUARANTINED))
         except QuarantineFull as full:
             decisions.refuse(verdict, Error("quarantine_full", str(full)))
             is_kept = update.vertex in self.graph
@@ -297,8 +298,11 @@ class Repairing(HeldGraph):
     def has(self, vertex: Hashable) -> bool:
         return self._claimed.is_claimed(vertex)
 
-    def is_in_quarantine(self, vertex: Hashable) -> bool:
-        return self._claimed.claims.state_of(vertex) == QUARANTINED
+    def state_of(self, vertex: Hashable) -> str | None:
+        if vertex in self.graph:
+            return KEPT
+        claims = self._claimed.claims
+        return claims.state_of(vertex) if vertex in claims.held else None
 
     def neighbors(self, vertex: Hashable) -> list[Hashable]:
         return self._claimed.neighbors(vertex)

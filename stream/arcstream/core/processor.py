@@ -15,6 +15,7 @@ from typing import Any, Final, final
 
 from msgspec import UNSET
 
+from arcstream.core.changes import Rows
 from arcstream.core.decisions import NOTHING_TO_PROVE, refuse
 from arcstream.core.held import HeldGraph, restore_graph, start_graph
 from arcstream.core.snapshots import draft_of, encode_checkpoint
@@ -32,7 +33,7 @@ from arcstream_schemas.events import (
     Snapshot,
     Verdict,
 )
-from arcstream_schemas.records import Entry, Record
+from arcstream_schemas.records import Entry, Headers, Record
 from arcstream_schemas.routing import Partitioner
 from arcstream_schemas.rules import DEFAULT_RULES, rules_of
 from arcstream_schemas.updates import Invalid, quote, read_update
@@ -54,11 +55,15 @@ _SHORT_HEADERS: Final = [bytes([0x80 | fields]) for fields in range(16)]
 class Output:
     """What one call of `process` yields. A driver commits it whole or not at all."""
 
-    def __init__(self) -> None:
+    def __init__(self, with_rows: bool = False) -> None:
         self.verdicts: list[bytes] = []
         self.keys: list[bytes | None] = []
         """For each verdict, its graph's name in UTF-8."""
+        self.headers: dict[int, Headers] = {}
+        """What a verdict carries over from its update, by its index in `verdicts`."""
         self.snapshots: list[Record] = []
+        self.rows = Rows() if with_rows else None
+        """For the state topic."""
         self.rejected: list[int] = []
         """Indices into `verdicts`, as is `invalid`."""
         self.invalid: list[int] = []
@@ -70,6 +75,20 @@ class Output:
         self.version = 1
         """The latest format among the verdicts and snapshots."""
         self.size_bytes = 0
+        """Of all but the rows."""
+
+    def is_full(self, budget_bytes: int) -> bool:
+        """Whether it has passed the budget, or ends with a drop that has more tombstones than it could take."""
+        rows = self.rows
+        if rows is None:
+            return self.size_bytes >= budget_bytes
+        return self.size_bytes + rows.size_bytes >= budget_bytes or rows.rest is not None
+
+    def carry(self, headers: Headers) -> None:
+        """Gives the next verdict these headers."""
+        self.headers[len(self.verdicts)] = headers
+        for name, value in headers:
+            self.size_bytes += len(name) + (0 if value is None else len(value))
 
     def add(self, verdict: Verdict, encoded: bytes) -> None:
         """Appends a verdict, and counts what it says."""
@@ -115,6 +134,8 @@ class Processor:
         """The latest format that a verdict of this partition has had."""
         self.next_offset = 0
         """One past the last update applied."""
+        self.gathers_rows = False
+        """Whether each output has the rows of the vertices that changed their state."""
         self._encoding: Encoding = encoding
         self._encode: Callable[[Any], bytes] = ENCODERS[encoding]
         self._partitioner: Partitioner = partitioner
@@ -146,11 +167,14 @@ class Processor:
 
         It takes at least one record; `len(output.verdicts)` says how many. After an exception the state is unusable.
         """
-        output = Output()
+        output = Output(self.gathers_rows)
         if self._checkpoint_owed and records:
             self._checkpoint(output)
         for record in records:
-            verdict = self._apply(record)
+            verdict = self._apply(record, output.rows)
+            headers = record.headers
+            if headers is not None:
+                output.carry(headers)
             output.add(verdict, self._encoded(verdict))
             if self._snapshot_interval > 0:
                 left = self._updates_until_checkpoint()
@@ -158,7 +182,7 @@ class Processor:
                     self._checkpoint(output)
                 elif left * _DRAFTS_FOR_EACH_UPDATE <= len(self.graphs):
                     self._draft_some(left)
-            if output.size_bytes >= budget_bytes:
+            if output.is_full(budget_bytes):
                 break
             if is_late is not None and len(output.verdicts) % _UPDATES_BETWEEN_LOOKS == 0 and is_late():
                 break
@@ -166,7 +190,7 @@ class Processor:
 
     def repeat(self, record: Record) -> bytes:
         """Applies an update whose verdict and snapshots are in the log already, and returns its verdict."""
-        encoded = self._encoded(self._apply(record))
+        encoded = self._encoded(self._apply(record, None))
         if self._updates_until_checkpoint() <= 0:
             self._since_checkpoint = 0
         return encoded
@@ -236,7 +260,7 @@ class Processor:
         data = self._encode(verdict)
         return _SHORT_HEADERS[data[2]] + data[3:] if data[0] == 0xDE and data[2] < 16 else data
 
-    def _apply(self, record: Record) -> Verdict:
+    def _apply(self, record: Record, rows: Rows | None) -> Verdict:
         offset: int = record.offset
         if offset < self.next_offset:
             raise ValueError(f"offset {offset} of partition {self.partition} has been applied already")
@@ -254,19 +278,22 @@ class Processor:
         verdict = Verdict(
             v=v, graph=name, partition=self.partition, offset=offset, id=update.id, op=update.op, verdict="accepted"
         )
+        vertex = verdict.vertex = getattr(update, "vertex", None)
+        found, before = held, None if rows is None or held is None else held.state_of(vertex)
 
         if held is not None and version == 1 and (type(update) is Insert or type(update) is Remove):
-            verdict.vertex = update.vertex
             held.apply(update, verdict)
+        elif type(update) is Invalid:
+            refuse(verdict, Error(update.code, update.message))
         else:
-            verdict.vertex = getattr(update, "vertex", None)
-            if type(update) is Invalid:
-                refuse(verdict, Error(update.code, update.message))
-            else:
-                held = self._decide(update, record.time_ms, held, verdict)
+            held = self._decide(update, record.time_ms, held, verdict)
 
         if held is not None:
             self._count(held, 1)
+            if rows is not None:
+                rows.add(verdict, before, held.repairing is not None)
+        elif rows is not None and found is not None and name is not None:
+            rows.drop(name, found.vertices())
         error = verdict.error
         if name is not None and (error is None or error.code != "wrong_partition"):
             verdict.graph_class = "pig" if held is None else held.graph.graph_class

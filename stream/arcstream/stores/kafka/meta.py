@@ -1,8 +1,8 @@
 """The meta topic: what a store is, as the sum of its records.
 
-The first record fixes the partitions and the partitioner. Later ones add the topics' ids, the steps of an upgrade and
-the bases. Adding them up is idempotent, so writers need no lock. A release refuses the store as soon as it meets a
-record whose `v` it does not know. Release 1.0.0 reads only the first record.
+The first record fixes the partitions and the partitioner. Later ones add the topics' ids, the steps of an upgrade, the
+bases and the state topic. Adding them up is idempotent, so writers need no lock. A release refuses the store as soon as
+it meets a record whose `v` it does not know. Release 1.0.0 reads only the first record.
 """
 
 import threading
@@ -28,6 +28,15 @@ _SPARE_RECORDS = 1000
 """How many records may pile up, beyond one for each partition, before their sum takes their place."""
 
 
+class StateSwitch(Struct, frozen=True):
+    """Whether the store has a state topic, and which."""
+
+    turn: int
+    """It rises each time that the topic is turned on, turned off or made anew."""
+    is_on: bool
+    id: str | None
+
+
 class Description(Struct, omit_defaults=True, frozen=True):
     """One record, or the sum of several."""
 
@@ -42,6 +51,7 @@ class Description(Struct, omit_defaults=True, frozen=True):
     bases: dict[int, Base] = {}
     restoring: bool = False
     """Set in the first record by a restore. Its last record, which says "done", ends that."""
+    state: StateSwitch | None = None
 
     def plus(self, later: "Description") -> "Description":
         if (later.partitions, later.partitioner) != (self.partitions, self.partitioner):
@@ -54,6 +64,7 @@ class Description(Struct, omit_defaults=True, frozen=True):
             upgrade=later.upgrade or self.upgrade,
             bases=self.bases | newer,
             restoring=self.restoring and later.upgrade != "done",
+            state=max(self.state, later.state, key=lambda switch: switch.turn if switch else 0),
         )
 
 
