@@ -1,5 +1,6 @@
 """The graphs of one partition. A verdict's place, format and source are checked here, and the rest in `tracked`."""
 
+from collections.abc import Mapping
 from typing import Any, final
 
 from msgspec import UNSET
@@ -21,6 +22,7 @@ from arcstream_schemas.events import (
     Update,
     Verdict,
 )
+from arcstream_schemas.formats import BACKED_CHECKS, least_format
 from arcstream_schemas.limits import MAX_SOURCES
 from arcstream_schemas.rules import DEFAULT_RULES, rules_of
 from arcstream_schemas.updates import Invalid
@@ -28,16 +30,24 @@ from arcstream_schemas.updates import Invalid
 
 @final
 class Partition:
-    """Takes each update of a partition in turn, with its verdict. After Refuted, call `distrust` on the graph."""
+    """Takes each update of a partition in turn, with its verdict. After Refuted, call `distrust` on the graph.
 
-    def __init__(self, number: int = 0) -> None:
+    `format_starts` gives, for a format, the offset from which no verdict may come from a release that did not know it.
+    """
+
+    def __init__(self, number: int = 0, format_starts: Mapping[int, int] | None = None) -> None:
         self.number = number
+        self.format_starts: Mapping[int, int] = format_starts or {}
         self.graphs: dict[str, Tracked] = {}
         self.sources: dict[str, dict[str, int]] = {}
         """The last sequences, by graph and source. They are followed even for untrusted graphs."""
         self.version = 1
         """The latest format of a verdict so far."""
         self.untrusted: set[str] = set()
+        self.misread = 0
+        """How many updates have been read under an older format than they need, as their verdicts asked."""
+        self.unbacked = 0
+        """How many checks have left a vertex in quarantine with no reason, as they may before format 3."""
 
     def count_vertices(self) -> int:
         """Those that are kept, in all graphs."""
@@ -63,7 +73,7 @@ class Partition:
         """
         version: int = update.v
         if version > self.version and verdict.v < version and verdict.verdict == "invalid":
-            return self.check_verdict(_as_misread(update, verdict), verdict)
+            return self._check_misread(update, verdict)
         name: str | None = update.graph
         known = None if name is None else self.graphs.get(name)
         code = self.follow(update) if version > 1 or self.sources else None
@@ -142,6 +152,22 @@ class Partition:
         elif name not in self.untrusted:
             self.graphs[name] = Tracked.restore(snapshot)
 
+    def _check_misread(self, update: Update | Invalid, verdict: Verdict) -> bool:
+        """For a verdict that says that it is from a release which did not know the update's format."""
+        least = least_format(self.format_starts, verdict.offset)
+        if update.v <= least:
+            raise Refuted(
+                f"the verdict calls the update invalid in format {verdict.v}, but the log is in format {least} here"
+            )
+        self.misread += 1
+        return self.check_verdict(_as_misread(update, verdict), verdict)
+
+    def _check_backing(self, lacking: str | None, verdict: Verdict) -> None:
+        if lacking is not None:
+            if max(verdict.v, least_format(self.format_starts, verdict.offset)) >= BACKED_CHECKS:
+                raise Refuted(lacking)
+            self.unbacked += 1
+
     def _check_whole_graph(
         self, update: Any, code: str | None, known: Tracked | None, verdict: Verdict
     ) -> Tracked | None:
@@ -175,7 +201,7 @@ class Partition:
             self._forget_sources(update.graph, tracked.check_expired(update, time_ms, verdict))
         if kind is Check:
             _check_no_neighbors(verdict)
-            tracked.check_membership(update.graph_class, verdict)
+            self._check_backing(tracked.check_membership(update.graph_class, verdict), verdict)
         else:
             listed = [] if kind is Remove else [update.neighbor] if kind in (AddEdge, RemoveEdge) else update.neighbors
             tracked.check_change(update.op, update.vertex, listed, verdict)

@@ -2,12 +2,14 @@
 
 Every claimed overlap is in the order if both ends are kept, and in `_edges` if not. A move is an ordinary step of the
 order, with the neighbours that follow from that. A vertex that is not kept needs a witness to enter the quarantine, and
-a near miss to become tolerated. Which vertices are moved, and when one is judged again, is not checked.
+a near miss to become tolerated. Which vertices are moved, and when one is judged again, is not checked. But after a
+`check`, each vertex in quarantine must have a reason that still holds.
 """
 
 from typing import Any, final
 
 from arcstream_checker.graph import REPEAT, Graph, check_ignored, check_unchanged
+from arcstream_checker.reasons import Reasons
 from arcstream_checker.refuted import Refuted, quote
 from arcstream_checker.verdicts import evidence_in, without_moves
 from arcstream_schemas.events import Move, NearMiss, Proof, Quarantined, Snapshot, Verdict, Witness
@@ -25,6 +27,7 @@ class Quarantine:
         self._graph = graph
         self._tolerance = tolerance
         self._edges: dict[object, set[object]] = {}
+        self._reasons = Reasons()
         self._evictions = self._admissions = 0
 
     def __contains__(self, vertex: object) -> bool:
@@ -47,6 +50,7 @@ class Quarantine:
                 check_unchanged(evidence)
 
         self.tolerated.discard(vertex)
+        self._reasons.note_change(vertex)
         if is_beside_order:
             self._set_edge(vertex, listed[0], op == "add_edge")
         else:
@@ -80,7 +84,10 @@ class Quarantine:
         was_out: dict[object, bool] = {}
         for move in moves:
             was_out.setdefault(move.vertex, self._is_out(move.vertex))
-            self._follow(move)
+            if own is None and move.op == "remove" and self._is_out(move.vertex):
+                self._confirm(move.vertex, move.proof)
+            else:
+                self._follow(move)
         self.tolerated -= {vertex for vertex in was_out if vertex not in self.held}
         self._check_judgements(was_out, own, verdict)
 
@@ -97,6 +104,19 @@ class Quarantine:
         self._evictions += len(evicted)
         self._admissions += len(admitted)
 
+    def check_settling(self, verdict: Verdict) -> str | None:
+        """Follows the moves of a `check`. Says what is wrong if a vertex is then in quarantine for no known reason."""
+        self.check_moves([] if verdict.proof is None else verdict.proof.moves or [], None, verdict)
+        unbacked = [vertex for vertex in self.held if vertex not in self.tolerated and not self._has_reason(vertex)]
+        self._reasons.reset()
+        if not unbacked:
+            return None
+        first = min(unbacked, key=str)
+        fault = f"the check leaves {len(unbacked)} in quarantine with no reason that holds, such as {quote(first)}"
+        if self._graph.graph_class == "pig" and any(self._is_alone(vertex) for vertex in unbacked):
+            raise Refuted(fault)  # Such a vertex is sure to fit, and no release would have left it out.
+        return fault
+
     def check_snapshot(self, snapshot: Snapshot) -> None:
         for listed, due in (snapshot.quarantine, self.held - self.tolerated), (snapshot.tolerated, self.tolerated):
             if len(listed) != len(due) or {entry.vertex for entry in listed} != due:
@@ -110,6 +130,8 @@ class Quarantine:
         self._evictions, self._admissions = snapshot.evictions, snapshot.admissions
         for entry in snapshot.quarantine + snapshot.tolerated:
             self._link(entry.vertex, set(entry.neighbors))
+            if entry.witness is not None:
+                self._reasons.witnesses[entry.vertex] = entry.witness
         self.tolerated = {entry.vertex for entry in snapshot.tolerated}
 
     def neighbors(self, vertex: object) -> set[object]:
@@ -120,10 +142,27 @@ class Quarantine:
     def forget(self, vertex: object) -> None:
         """Drops all that is noted here of a vertex. Its place in the order is for the caller."""
         self.tolerated.discard(vertex)
+        self._reasons.note_change(vertex)
         self._unlink(vertex)
 
     def _is_out(self, vertex: object) -> bool:
         return vertex in self.held and vertex not in self.tolerated
+
+    def _is_alone(self, vertex: object) -> bool:
+        """Whether a vertex that is not kept overlaps none that is."""
+        return vertex not in self._edges or self._edges[vertex] <= self.held
+
+    def _has_reason(self, vertex: Any) -> bool:
+        """Whether the last witness against the vertex still holds, or the vertex touches nothing of a ring."""
+        witness = self._reasons.witnesses.get(vertex)
+        if witness is not None:
+            try:
+                if self._reasons.may_have_lapsed(witness):
+                    self._check_witness(vertex, witness)
+                return True
+            except Refuted:
+                del self._reasons.witnesses[vertex]
+        return self._graph.order.is_ring() and self._is_alone(vertex)
 
     def _check_first_move(self, op: str, vertex: str, near: set[object], moves: list[Move]) -> None:
         ways_out = ["remove"] if op == "remove" else ["remove", "replace"]
@@ -137,9 +176,16 @@ class Quarantine:
         if move.op == "replace" or vertex not in self or (vertex in self.held) != (move.op == "insert"):
             raise Refuted(f"a move cannot {move.op} {quote(vertex)} here")
         near = self.neighbors(vertex)
+        self._reasons.note_change(vertex)
         self._unlink(vertex)
         self._graph.accept(move.op, vertex, near - self.held if move.op == "insert" else set(), move.proof)
         self._link(vertex, near)
+
+    def _confirm(self, vertex: str, proof: Proof) -> None:
+        """In a `check`, the removal of a vertex that is out already gives a new witness against it."""
+        if proof.obstruction is None or proof != Proof(obstruction=proof.obstruction):
+            raise Refuted(f"{quote(vertex)} is in quarantine already, so its move must hold a witness and nothing else")
+        self._check_witness(vertex, proof.obstruction)
 
     def _check_judgements(self, was_out: dict[object, bool], own: str | None, verdict: Verdict) -> None:
         """Follows the vertices that become tolerated or stop being so, and adds their earlier states to `was_out`."""
@@ -175,7 +221,7 @@ class Quarantine:
             raise Refuted(f"the quarantine gives {quote(entry.vertex)} other overlaps than were claimed")
         if entry.witness is not None:
             self._check_witness(entry.vertex, entry.witness)
-        is_proved_out = entry.witness is not None or (self._graph.order.is_ring() and near <= self.held)
+        is_proved_out = entry.witness is not None or (self._graph.order.is_ring() and self._is_alone(entry.vertex))
         if entry.waiting == is_proved_out:
             raise Refuted(f"{quote(entry.vertex)} is waiting exactly if neither a witness nor a ring keeps it out")
 
@@ -194,6 +240,7 @@ class Quarantine:
             self._graph.check_cited(vertex, claimed - self.held, witness)
         else:
             self._graph.check_rejection(vertex, claimed.intersection(witness.vertices), witness)
+        self._reasons.witnesses[vertex] = witness
 
     def _set_edge(self, vertex: object, other: object, is_wanted: bool) -> None:
         for one, two in (vertex, other), (other, vertex):
@@ -204,6 +251,7 @@ class Quarantine:
 
     def _unlink(self, vertex: object) -> None:
         self.held.discard(vertex)
+        self._reasons.witnesses.pop(vertex, None)
         for other in self._edges.pop(vertex, ()):
             self._edges[other].remove(vertex)
             if not self._edges[other]:

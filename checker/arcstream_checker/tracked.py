@@ -61,14 +61,16 @@ class Tracked:
         if self.expiry is not None:
             self.expiry.track(vertex, vertex in self)
 
-    def check_membership(self, graph_class: str, verdict: Verdict) -> None:
-        """Checks the verdict on a `check`."""
+    def check_membership(self, graph_class: str, verdict: Verdict) -> str | None:
+        """Checks the verdict on a `check`. Says what is lacking if it leaves a vertex in quarantine for no reason."""
+        lacking = None
         if self.quarantine is None or verdict.near_miss is not None:
             check_nobody_moved(verdict)
         else:
-            self.quarantine.check_moves([] if verdict.proof is None else verdict.proof.moves or [], None, verdict)
+            lacking = self.quarantine.check_settling(verdict)
             verdict = without_moves(verdict)
         self.graph.check_membership(graph_class, evidence_in(verdict))
+        return lacking
 
     def check_snapshot(self, snapshot: Snapshot) -> None:
         if rules_in(snapshot) != self.rules:

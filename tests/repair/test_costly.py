@@ -42,7 +42,7 @@ def test_four_times_the_input_takes_at_most_six_times_the_steps(stream, rules, m
 
 @pytest.mark.parametrize("stream", costly.STREAMS)
 def test_the_verdicts_are_true_and_at_most_five_times_as_long_as_the_updates(stream):
-    log, checker = entries(with_rules(stream(200 if stream is costly.random_junk else 600))), Partition()
+    log, checker = entries(with_rules(stream(200 if stream is costly.random_junk else 600))), Partition(0, {3: 0})
     verdicts = [value for output in Processor().decide(log) for value in output.verdicts]
     for entry, value in zip(log, verdicts, strict=True):
         checker.check_verdict(read_update(None, entry.value), decode_verdict(value))

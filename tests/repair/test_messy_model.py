@@ -37,7 +37,7 @@ def run_against_the_model(seed, length, size):
     model, processor, checker, tally, seen = (
         Claimed(rules),
         Processor(snapshot_interval=1),
-        Partition(),
+        Partition(0, {3: 0}),
         Tally(),
         Counter(),
     )

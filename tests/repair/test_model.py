@@ -27,7 +27,7 @@ def run_against_the_model(seed, length, size):
     updates = [*random_stream(seed, length, size)]
     model = Model(updates[0]["class"], updates[0]["unknown_neighbors"])
     allowed = CLASSES[: CLASSES.index(model.limit) + 1]
-    processor, checker, seen = Processor(snapshot_interval=1), Partition(), Counter()
+    processor, checker, seen = Processor(snapshot_interval=1), Partition(0, {3: 0}), Counter()
     for offset, update in enumerate(updates):
         output = processor.process([Record(offset, None, encode(update))])
         checker.check_verdict(read_update(None, encode(update)), decode_verdict(output.verdicts[0]))

@@ -62,9 +62,16 @@ def write_outcome(outcome: Outcome, verdict: Verdict, vertex: str) -> None:
 
 def write_moves(outcome: Outcome, verdict: Verdict) -> None:
     """The steps of the kept graph, and what became of the vertices other than the update's own."""
-    moves: list[Any] = outcome.moves
+    steps: list[Any] = outcome.moves
+    moves = [Move(op, vertex, as_proof(proof)) for op, vertex, proof in steps]
+    if outcome.confirmed:
+        # They travel as moves, which the consumers of format 2 can decode and do not act on.
+        confirmed: dict[Any, EngineWitness] = outcome.confirmed
+        moves += [
+            Move("remove", name, Proof(obstruction=published_against(name, why))) for name, why in confirmed.items()
+        ]
     if moves:
-        verdict.proof = Proof(moves=[Move(op, vertex, as_proof(proof)) for op, vertex, proof in moves])
+        verdict.proof = Proof(moves=moves)
     _write_others(outcome, verdict)
 
 

@@ -32,6 +32,8 @@ STRAY: Final = "s"
 CLOSER: Final = "c"
 QUEUED: Final = "q"
 DEFERRED: Final = "d"
+UNTOLD: Final = "u"
+"""In a snapshot, it stands for BLOCKED with a witness that no outcome has given yet."""
 
 KEPT: Final = "kept"
 TOLERATED: Final = "tolerated"
@@ -81,6 +83,8 @@ class Claims:
         self.strays: Names = {}
         self.closers: Names = {}
         self.deferred: Names = {}
+        self.untold: Names = {}
+        """Those that are BLOCKED by a witness that no outcome has given yet."""
         self.open_for = 0
         """For how many updates the strays' ring has been open."""
         self.scans_owed = 0
@@ -238,6 +242,7 @@ class Claims:
         self._turns += 1
         held.reason, held.witness, held.turn = reason, witness, self._turns
         if witness is not None:
+            self.untold[vertex] = None
             for other in witness.vertices:
                 if other != vertex:
                     _add(self._blocked, other, vertex)
@@ -250,7 +255,9 @@ class Claims:
         """Fills empty books with held vertices, each with its neighbours, reason and witness, in turn."""
         for vertex, neighbors, reason, witness in entries:
             self.held[vertex] = Held(dict.fromkeys(neighbors))
-            self.file(vertex, reason, witness)
+            self.file(vertex, BLOCKED if reason == UNTOLD else reason, witness)
+            if reason == BLOCKED:
+                del self.untold[vertex]
             for other in neighbors:
                 if other in self.kept:
                     _add(self._touching, other, vertex)
@@ -267,6 +274,7 @@ class Claims:
 
     def _unfile(self, vertex: Hashable, held: Held) -> None:
         if held.witness is not None:
+            self.untold.pop(vertex, None)
             for other in held.witness.vertices:
                 if other != vertex:
                     _discard(self._blocked, other, vertex)

@@ -145,7 +145,9 @@ class RepairingGraph:
         """
         search = Search(self.claims, self._capacity, is_thorough=True)
         search.settle()
-        return self._counted(turn.conclude(self.claims, search, None, _NOTHING, False))
+        outcome = turn.conclude(self.claims, search, None, _NOTHING, False)
+        outcome.confirmed = turn.confirm(self.claims, outcome.evicted)
+        return self._counted(outcome)
 
     @property
     def limit(self) -> GraphClass:

@@ -17,7 +17,17 @@ class Outcome:
     are the steps that the kept graph took.
     """
 
-    __slots__ = ("_admitted", "_evicted", "_tolerated", "before", "ignored", "moves", "near_miss", "witness")
+    __slots__ = (
+        "_admitted",
+        "_evicted",
+        "_tolerated",
+        "before",
+        "confirmed",
+        "ignored",
+        "moves",
+        "near_miss",
+        "witness",
+    )
 
     def __init__(
         self,
@@ -33,6 +43,8 @@ class Outcome:
         self.near_miss: NearMiss | None = None
         self.before: dict[Hashable, str] | None = None
         """The earlier state of each vertex that may have changed its state."""
+        self.confirmed: dict[Hashable, Witness] | None = None
+        """After `settle`, a new witness against each vertex that stays in quarantine, if its last may have lapsed."""
         self._evicted = evicted
         self._admitted = admitted
         self._tolerated: dict[Hashable, NearMiss] | None = None

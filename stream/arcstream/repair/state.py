@@ -4,13 +4,14 @@ import re
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
-from arcstream.repair.claims import BLOCKED, CLOSER, DEFERRED, QUEUED, STRAY, Claims
+from arcstream.repair.claims import BLOCKED, CLOSER, DEFERRED, QUEUED, STRAY, UNTOLD, Claims
 from arcstream.repair.sightings import Sightings
 from arcstream_engine import CorruptState, DynamicGraph, State, Witness
 from arcstream_schemas.events import Edges
 
 _NUMBER = "[0-9]{1,18}"
-_HINTS = re.compile(f"([{BLOCKED}{STRAY}{CLOSER}{QUEUED}{DEFERRED}]*)({_NUMBER})(?:,({_NUMBER}))?((?: -?{_NUMBER})*)")
+_REASONS = BLOCKED + UNTOLD + STRAY + CLOSER + QUEUED + DEFERRED
+_HINTS = re.compile(f"([{_REASONS}]*)({_NUMBER})(?:,({_NUMBER}))?((?: -?{_NUMBER})*)")
 
 
 class HeldState(NamedTuple):
@@ -43,8 +44,8 @@ class RepairState(NamedTuple):
 def export(claims: Claims, evictions: int, admissions: int, edges: Edges) -> RepairState:
     in_turn = [(vertex, claims.held[vertex]) for vertex in claims.in_turn(claims.held)]
     entries = [HeldState(vertex, list(held.neighbors), held.witness, held.is_tolerated) for vertex, held in in_turn]
-    hints = "".join([held.reason for _, held in in_turn]) + str(claims.open_for)
-    hints += f",{claims.scans_owed}" if claims.scans_owed else ""
+    hints = "".join([UNTOLD if vertex in claims.untold else held.reason for vertex, held in in_turn])
+    hints += str(claims.open_for) + (f",{claims.scans_owed}" if claims.scans_owed else "")
     if claims.tolerance is not None:
         places = {vertex: -place for place, vertex in enumerate(claims.unjudged, 1)}
         hints += "".join([f" {places.get(vertex, held.slack)}" for vertex, held in in_turn])
@@ -94,7 +95,7 @@ def _check(held: HeldState, reason: str, kept: DynamicGraph, near: dict[Hashable
     if not all(other in kept or vertex in near.get(other, ()) for other in neighbors):
         raise CorruptState(f"an overlap of {vertex!r} lacks its other end")
     touches_kept = any(other in kept for other in neighbors)
-    if (reason == BLOCKED) != (witness is not None) or reason == (STRAY if touches_kept else CLOSER):
+    if (reason in (BLOCKED, UNTOLD)) != (witness is not None) or reason == (STRAY if touches_kept else CLOSER):
         raise CorruptState(f"the hints give {vertex!r} a reason that it cannot have")
     if witness is not None:
         others = [other for other in witness.vertices if other != vertex]

@@ -7,13 +7,28 @@
 Every witness and near miss in the outcome holds among the vertices that are kept at the end.
 """
 
-from collections.abc import Hashable
+from collections.abc import Container, Hashable
 
 from arcstream.repair import tolerance
 from arcstream.repair.claims import KEPT, QUARANTINED, Claims
 from arcstream.repair.exchange import Search
 from arcstream.repair.outcome import Outcome
 from arcstream_engine import NearMiss, Witness
+
+
+def confirm(claims: Claims, evicted: Container[Hashable]) -> dict[Hashable, Witness]:
+    """After a thorough search: a witness against each vertex in quarantine whose last one may have lapsed.
+
+    A stray needs none. A closer's runs along a whole line, and is never watched, so it is given every time.
+    """
+    confirmed: dict[Hashable, Witness] = {}
+    for name in [*claims.untold, *claims.closers]:
+        if claims.state_of(name) == QUARANTINED and name not in evicted:
+            witness = claims.held[name].witness or claims.kept.try_insert(name, claims.kept_neighbors(name)).witness
+            assert witness is not None
+            claims.untold.pop(name, None)
+            confirmed[name] = witness
+    return confirmed
 
 
 def conclude(
@@ -44,6 +59,7 @@ def conclude(
     def witness_against(name: Hashable) -> Witness:
         witness = claims.held[name].witness or search.admit_if_fit(name)
         assert witness is not None
+        claims.untold.pop(name, None)
         return witness
 
     before, claims.before = claims.before, {}

@@ -63,6 +63,13 @@ def moves_of(verdict):
     return verdict.get("proof", {}).get("moves", [])
 
 
+def is_confirmation(move, verdict, model):
+    """Such a move can be left out or repeated with no untruth. test_checks.py forges those."""
+    put_out = [entry["vertex"] for entry in verdict.get("evicted", [])]
+    is_witness_alone = verdict["op"] == "check" and move["op"] == "remove" and [*move["proof"]] == ["obstruction"]
+    return is_witness_alone and move["vertex"] not in {*model.kept, *put_out}
+
+
 def net_change(rng, verdict):
     return verdict.get(rng.choice(["evicted", "admitted"]), [])
 
@@ -104,7 +111,9 @@ def a_rejection_has_a_false_witness(rng, verdict, model):
 def a_move_is_left_out_or_doubled(rng, verdict, model):
     moves = moves_of(verdict)
     at = rng.randrange(len(moves) or 1)
+    is_step = bool(moves) and not is_confirmation(moves[at], verdict, model)
     moves[at : at + 1] = moves[at : at + 1] * rng.choice([0, 2])
+    return is_step
 
 
 def a_move_has_another_vertex_or_op(rng, verdict, model):
