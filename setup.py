@@ -31,6 +31,7 @@ COMPILED = [
     "stream/arcstream/core/processor.py",
     "stream/arcstream/core/snapshots.py",
     "stream/arcstream/core/sources.py",
+    "stream/arcstream/services/audit/digests.py",
     "stream/arcstream/services/audit/join.py",
     "stream/arcstream/services/audit/ledger.py",
 ]

@@ -1,8 +1,8 @@
 """The events that an auditor publishes, on the partition that they are about."""
 
-from typing import Final, Literal
+from typing import Annotated, Final, Literal
 
-from msgspec import Struct
+from msgspec import Meta, Struct
 
 from arcstream_schemas.codec import Decoder
 from arcstream_schemas.events import Count
@@ -18,7 +18,14 @@ class Finding(Struct, tag_field="type", tag="finding", kw_only=True, frozen=True
     reason: str
 
 
-class CheckedCheckpoint(Struct, kw_only=True, gc=False):
+class Digest(Struct, frozen=True, gc=False):
+    """A running hash of the updates and their verdicts, from the update at `start` on."""
+
+    start: Count
+    sha256: Annotated[str, Meta(pattern="^[0-9a-f]{64}$", max_length=64)]
+
+
+class CheckedCheckpoint(Struct, kw_only=True, omit_defaults=True, gc=False):
     """Where an auditor may resume: snapshots that were checked, with the findings and untrusted graphs until then.
 
     Positions are the store's own: on Kafka, offsets in the verdicts and snapshots topics. The snapshots lie from
@@ -32,9 +39,10 @@ class CheckedCheckpoint(Struct, kw_only=True, gc=False):
     sha256: str
     findings: Count
     untrusted: list[str]
+    digest: Digest | None = None
 
 
-class Progress(Struct, tag_field="type", tag="progress", kw_only=True, gc=False):
+class Progress(Struct, tag_field="type", tag="progress", kw_only=True, omit_defaults=True, gc=False):
     """Every verdict up to `offset` is verified, but for `findings` findings and the graphs that they left untrusted."""
 
     v: Literal[1]
@@ -42,6 +50,7 @@ class Progress(Struct, tag_field="type", tag="progress", kw_only=True, gc=False)
     offset: Count
     findings: Count
     checkpoint: CheckedCheckpoint | None
+    digest: Digest | None = None
 
 
 Audit = Finding | Progress

@@ -19,9 +19,11 @@ def store(call):
 
 
 def test_a_sound_store_is_verified_and_status_shows_how_far(call, store):
-    assert call("audit", *store, "--read-only").out == "Verified 1,200 verdicts and 2 snapshots. No findings.\n"
+    summary, digest = call("audit", *store, "--read-only").out.splitlines()
+    assert (summary, digest[:17]) == ("Verified 1,200 verdicts and 2 snapshots. No findings.", "Digest: 0:0-1199:")
     assert call("dump", "audits", *store).events == []
-    call("audit", *store)
+    call("audit", *store, "--expect", digest.split()[1])
+    assert "--follow" in call("audit", *store, "--expect", digest.split()[1], "--follow", status=2).err
     [row] = call("status", *store, "--json").events
     assert (row["last_audited"], row["audit_lag"], row["findings"]) == (1199, 0, 0)
 
@@ -33,7 +35,8 @@ def test_a_verdict_changed_after_an_audit_is_found_by_the_next(call, store):
     for _ in range(2):
         assert "offset 40: a verdict cannot be read" in call("audit", *store, status=1).out
     audits = call("dump", "audits", *store).events
-    assert [audit["type"] for audit in audits] == ["progress", "finding", "finding", "progress"]
+    assert [audit["type"] for audit in audits] == ["progress", "finding", "finding", "finding", "progress"]
+    assert "not those that an earlier audit verified" in audits[3]["reason"]
 
 
 def test_a_store_that_cannot_be_read_exits_2(call):

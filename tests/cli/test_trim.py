@@ -53,13 +53,14 @@ def test_init_makes_a_store_once_and_other_commands_say_when_they_do(call, tmp_p
 def test_each_command_starts_from_the_base_and_says_so(call, audited):
     whole = {topic: call("dump", topic, *STORE).events for topic in ("updates", "verdicts", "snapshots")}
     shown = call("show", "ring", *STORE).out
+    digest = call("audit", *STORE).out.splitlines()[1]
     assert "deleted offsets 0 to 1999" in call("trim", *STORE).out
     assert "the base stays at offset 1999" in call("trim", *STORE).out
     for topic in "updates", "verdicts":
         dumped = call("dump", topic, *STORE)
         assert (dumped.events, dumped.err) == (whole[topic][2000:], NOTE)
     assert call("dump", "snapshots", *STORE).events == [part for part in whole["snapshots"] if part["offset"] == 1999]
-    assert call("audit", *STORE) == ("Verified 300 verdicts. No findings.\n", NOTE)
+    assert call("audit", *STORE) == (f"Verified 300 verdicts. No findings.\n{digest}\n", NOTE)
     assert call("replay", *STORE) == ("300 verdicts replayed, 0 different from the log\n", NOTE)
     status = call("status", *STORE, "--json")
     assert (status.events[0]["base"], status.events[0]["last_update"], status.err) == (1999, 2299, NOTE)

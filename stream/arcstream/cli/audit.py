@@ -26,11 +26,23 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="go on from the last audit and wait for more, sharing the partitions with other auditors",
     )
     mode.add_argument("--read-only", action="store_true", help="publish nothing to the store's audits")
+    parser.add_argument(
+        "--expect", metavar="DIGEST", help="what an earlier audit printed; the log must still lead to it"
+    )
+    parser.add_argument(
+        "--min-format",
+        metavar="N",
+        type=int,
+        default=1,
+        help="allow no verdict from a release that did not know format N, whatever the store records",
+    )
     add_service_options(parser)
 
 
 def main(args: argparse.Namespace) -> int:
     if args.follow:
+        if args.expect is not None or args.min_format != 1:
+            raise InputError("--expect and --min-format need an audit from the start; leave out --follow")
         return _follow(args)
     if args.metrics:
         raise InputError("--metrics needs --follow")
@@ -38,6 +50,8 @@ def main(args: argparse.Namespace) -> int:
         audited = audit(
             args.store,
             read_only=args.read_only,
+            expect=args.expect,
+            min_format=args.min_format,
             on_finding=lambda finding: say(describe(finding)),
             advance=advance,
             kafka_config=args.kafka_config,

@@ -103,6 +103,11 @@ def home_of(log: Log, graph: str) -> int:
     return partition_for(graph.encode(errors="replace"), log.partitions, partitioner_of(log))
 
 
+def format_starts(log: Log, partition: int) -> dict[int, int]:
+    """For each format that the store has been taken to, the first offset that no earlier release can have decided."""
+    return dict(log.format_starts(partition)) if hasattr(log, "format_starts") else {}
+
+
 def held_back(log: Log, partition: int) -> int:
     """How many offsets at the end of the updates no reader can see, because a producer's transaction is open."""
     return int(log.held_back(partition)) if hasattr(log, "held_back") else 0

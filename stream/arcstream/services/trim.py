@@ -14,6 +14,7 @@ from arcstream.core.base import Base, Trimmable, after
 from arcstream.core.checkpoints import checkpoints
 from arcstream.core.processor import Processor
 from arcstream.errors import StoreError
+from arcstream.services.audit.digests import Chain
 from arcstream_engine import CorruptState
 from arcstream_schemas.audits import Progress
 from arcstream_schemas.codec import decode_snapshot, offset_of
@@ -64,7 +65,7 @@ def _plan(store: Trimmable, partition: int, old: Base | None, decided_by_s: floa
         if _digest(store, partition, verified.snapshots_start, verified.snapshots_stop) != verified.sha256:
             raise _not_as_audited(partition, offset)
         return Plan(old, verified, limit, has_findings)
-    return Plan(old, _locate(store, partition, offset), limit, has_findings)
+    return Plan(old, _locate(store, partition, old, offset), limit, has_findings)
 
 
 def _verified(store: Trimmable, partition: int, first: int) -> tuple[Base | None, bool]:
@@ -98,7 +99,7 @@ def _restorable(store: Trimmable, partition: int, first: int, last: int) -> int 
     return None
 
 
-def _locate(store: Trimmable, partition: int, offset: int) -> Base:
+def _locate(store: Trimmable, partition: int, old: Base | None, offset: int) -> Base:
     """An auditor names only its newest checkpoint, but has verified all before it."""
     start = stop = store.position("snapshots", partition, offset)
     with closing(store.scan("snapshots", partition, start)) as snapshots:
@@ -116,7 +117,19 @@ def _locate(store: Trimmable, partition: int, offset: int) -> Base:
         sha256=_digest(store, partition, start, stop),
         findings=0,
         untrusted=[],
+        digest=_chain(store, partition, old, offset).digest(),
     )
+
+
+def _chain(store: Trimmable, partition: int, old: Base | None, last: int) -> Chain:
+    """The audit's running hash up to offset `last`. If the bytes have changed since, the next audit finds that."""
+    chain, start = Chain(old), after(old)
+    with closing(store.verdicts(partition, start)) as verdicts, closing(store.updates(partition, start)) as updates:
+        for verdict, update in zip(verdicts, updates, strict=False):
+            chain.add(update, verdict)
+            if update.offset >= last:
+                break
+    return chain
 
 
 def _digest(store: Trimmable, partition: int, start: int, stop: int) -> str:

@@ -5,6 +5,7 @@ from contextlib import suppress
 from hashlib import sha256
 from typing import Final, final
 
+from arcstream.services.audit.digests import Chain
 from arcstream.services.audit.ledger import Ledger
 from arcstream_checker import Refuted
 from arcstream_schemas.audits import CheckedCheckpoint
@@ -78,6 +79,7 @@ class Checkpoints:
             sha256=digest.hexdigest(),
             findings=ledger.findings,
             untrusted=sorted(ledger.checker.untrusted),
+            digest=ledger.chain.digest(),
         )
 
     def _report(self, offset: int, reason: str) -> None:
@@ -120,4 +122,5 @@ def resumed(partition: int, checked: CheckedCheckpoint, snapshots: Events) -> Le
         return None
     ledger.offset, ledger.findings, ledger.checkpoint = checked.offset, checked.findings, checked
     ledger.next_verdict, ledger.next_snapshot = checked.next_verdict, checked.snapshots_stop
+    ledger.chain = Chain(checked)
     return ledger

@@ -64,7 +64,7 @@ def join(
                 missed = read_update(record.key, record.value, partition, partitions, partitioner)
                 checker.follow(missed)
                 ledger.find(missed.graph, record.offset, "the verdict is missing: a later update has one")
-                ledger.offset = record.offset
+                ledger.advance(record, b"")
                 record = next(updates, None)
             if record is None or record.offset != offset:
                 ledger.find(verdict.graph, offset, "there is no update at the verdict's offset")
@@ -79,7 +79,7 @@ def join(
                         ledger.unchecked += 1
                 except Refuted as refuted:
                     ledger.find(update.graph, offset, str(refuted))
-                ledger.offset = offset
+                ledger.advance(record, data)
                 record = next(updates, None)
         ledger.next_verdict = position + 1
     checkpoints.check_before(ledger.offset + 1)

@@ -30,9 +30,10 @@ _TABLES = (
     "PRAGMA user_version = 1",
 )
 
-# A file gains these two when it first needs them. Every update before `offset` had its verdict by `time`.
+# A file gains these three when it first needs them. Every update before `offset` had its verdict by `time`.
 TIMES_TABLE = 'CREATE TABLE IF NOT EXISTS times ("offset" INTEGER PRIMARY KEY, time REAL NOT NULL)'
 BASE_TABLE = "CREATE TABLE IF NOT EXISTS base (partition INTEGER PRIMARY KEY, value BLOB NOT NULL)"
+_FORMATS_TABLE = "CREATE TABLE IF NOT EXISTS formats (format INTEGER PRIMARY KEY, start INTEGER NOT NULL)"
 
 _MIGRATIONS = {TIMED_FORMAT: "ALTER TABLE log ADD COLUMN time_ms INTEGER"}
 """What a format changes in the tables. SQLite adds a column without rewriting a row. A writer of release 1.0.0 or 1.1.0
@@ -111,12 +112,19 @@ def format_of(connection: sqlite3.Connection) -> int:
     return int(connection.execute("PRAGMA user_version").fetchone()[0])
 
 
-def raise_format(connection: sqlite3.Connection, version: int) -> None:
-    """Call it inside a transaction, so that the tables and the number change together."""
+def raise_format(connection: sqlite3.Connection, version: int, *, is_writer: bool = False) -> None:
+    """Call it inside a transaction, so that the tables and the number change together.
+
+    It records where a format begins if no earlier release can write from then on: because the caller `is_writer`, or
+    because the tables change.
+    """
     for step in range(format_of(connection) + 1, version + 1):
         if step in _MIGRATIONS:
             connection.execute(_MIGRATIONS[step])
         connection.execute(f"PRAGMA user_version = {step}")
+        if is_writer or step in _MIGRATIONS:
+            connection.execute(_FORMATS_TABLE)
+            connection.execute('REPLACE INTO formats SELECT ?, coalesce(max("offset") + 1, 0) FROM log', [step])
 
 
 def require_format(connection: sqlite3.Connection, path: Path) -> None:

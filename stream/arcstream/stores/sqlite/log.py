@@ -17,6 +17,7 @@ from arcstream.stores.sqlite.database import BASE_TABLE, TIMED_FORMAT, TIMES_TAB
 from arcstream.stores.sqlite.trimming import delete_up_to
 from arcstream_schemas.codec import DecodeError, Decoder, encode
 from arcstream_schemas.events import LATEST_VERSION
+from arcstream_schemas.formats import known_starts
 from arcstream_schemas.records import Entry, Record
 
 if TYPE_CHECKING:
@@ -58,6 +59,16 @@ class SqliteLog(Trimmable):
         """A release refuses a store in a later format than it knows."""
         return self._connection.read(format_of)
 
+    def format_starts(self, partition: int) -> dict[int, int]:
+        """The offset at which each format begins."""
+
+        def read(sqlite: sqlite3.Connection) -> dict[int, int]:
+            version = format_of(sqlite)  # First, since a format and its start are committed together.
+            rows = sqlite.execute("SELECT format, start FROM formats") if _has_table("formats", sqlite) else ()
+            return known_starts(version, dict(rows))
+
+        return self._connection.read(read)
+
     def summary(self) -> str:
         """Its shape and format, in a few words."""
         return f"one file, format {self.format}"
@@ -88,7 +99,7 @@ class SqliteLog(Trimmable):
         def change(sqlite: sqlite3.Connection) -> None:
             if _end(sqlite) != start:
                 raise refusal(self.path, "SQLITE_CONSTRAINT")
-            raise_format(sqlite, output.version)
+            raise_format(sqlite, output.version, is_writer=True)
             insert_rows(sqlite, start, entries, output)
             if source is not None:
                 _extend_source(sqlite, source, start, start + len(entries))
