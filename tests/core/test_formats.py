@@ -12,10 +12,11 @@ from arcstream.core.processor import Processor
 from arcstream.core.recovery import recover, recover_graph
 from arcstream.stores.sqlite.store import EmbeddedStore
 from arcstream.workloads import generate
-from arcstream_schemas.codec import decode_snapshot, decode_verdict
+from arcstream_schemas.codec import decode_snapshot, decode_verdict, parse
+from arcstream_schemas.records import Record
 from tests import released
 from tests.kafka.services import arcstream
-from tests.logs import CLAW, decided, entries, insert, mixed, stored, written
+from tests.logs import CLAW, decided, entries, insert, mixed, sql, stored, written
 
 REPAIR = {"graph": "g", "op": "create", "on_conflict": "repair"}
 NEW_KINDS = [
@@ -157,3 +158,57 @@ def test_the_release_uses_a_new_file_until_it_gets_format_2_and_then_refuses_it_
     stored(path, [REPAIR | {"graph": "h"}])
     refused = arcstream("status", "--store", path, env=released.environment(), status=2)
     assert "it has format 2, and this release reads up to 1; upgrade arcstream" in refused.stderr
+
+
+def claim_to_be_old(path, update, offset):
+    """Puts in the verdicts that release 1.0.0 would have given from that update on."""
+    later = [entry[0] for entry in sql(path, 'SELECT value FROM log WHERE "offset" >= ?', offset)]
+    processor = Processor(snapshot_interval=0)
+    decided([entry[0] for entry in sql(path, 'SELECT value FROM log WHERE "offset" < ?', offset)], processor)
+    output = processor.process([Record(offset + at, None, value, version=1) for at, value in enumerate(later)])
+    assert output.invalid[0] == 0 and parse(later[0]) == update
+    for at, verdict in enumerate(output.verdicts):
+        sql(path, 'UPDATE log SET verdict = ? WHERE "offset" = ?', verdict, offset + at)
+
+
+@pytest.mark.parametrize("made_by", ["init", "run", "upgrade"])
+@pytest.mark.parametrize("update", [REPAIR | {"graph": "h"}, insert("s", "a") | {"source": "s", "sequence": 1}, REPORT])
+def test_a_store_cannot_claim_to_be_old_once_a_format_has_begun(tmp_path, capsys, made_by, update):
+    path = str(tmp_path / "log.db")
+    if made_by == "init":
+        main(["init", "--store", path])
+    stored(tmp_path / "log.db", CLAW[:2])
+    if made_by == "upgrade":
+        main(["init", "--upgrade", "--store", path])
+    claim_to_be_old(stored(tmp_path / "log.db", [update, insert("t", "a")]), update, 2)
+    assert main(["audit", "--store", path]) == 1
+    assert "offset 2: the verdict calls the update invalid in format 1, but the log is" in capsys.readouterr().out
+    assert (
+        main(["replay", "--store", path])
+        == main(["show", "h" if update["op"] == "create" else "g", "--store", path])
+        == 1
+    )
+
+
+def test_a_file_in_format_3_that_has_lost_its_record_of_formats_is_held_to_that_format_throughout(tmp_path):
+    path = stored(tmp_path / "log.db", [*CLAW[:2], REPORT])
+    claim_to_be_old(path, REPORT, 2)
+    sql(path, "DROP TABLE formats")
+    assert main(["audit", "--store", str(path)]) == 1
+
+
+def test_an_audit_of_an_old_store_says_what_it_read_under_an_older_format(old_store, capsys):
+    assert main(["audit", "--store", old_store, "--min-format", "2"]) == 1
+    assert main(["init", "--upgrade", "--store", old_store]) == 0
+    capsys.readouterr()
+    assert main(["audit", "--store", old_store]) == 0
+    assert "Read under an older format, and so invalid: 7 updates." in capsys.readouterr().out
+    assert sql(old_store, "SELECT count(*) FROM audits") == [(1,)]
+
+
+def test_the_copy_of_an_upgraded_store_has_its_formats_begin_where_they_did(old_store, tmp_path):
+    stored(Path(old_store), [REPAIR | {"graph": "h"}, REPORT])
+    assert main(["replay", "--store", old_store, "--into", str(tmp_path / "copy.db")]) == 0
+    for path in old_store, tmp_path / "copy.db":
+        assert sql(path, "SELECT * FROM formats") == [(2, 11), (3, 12)]
+        assert main(["audit", "--store", str(path)]) == 0

@@ -9,11 +9,12 @@ from arcstream.core.base import Trimmed, base_of, first_offset, trimmed
 from arcstream.core.checkpoints import checkpoints
 from arcstream.core.held import HeldGraph
 from arcstream.core.processor import SNAPSHOT_INTERVAL, Processor
-from arcstream.core.store import Log, home_of, partitioner_of
+from arcstream.core.store import Log, format_starts, home_of, partitioner_of
 from arcstream.errors import Diverged, StoreError
 from arcstream_engine import CorruptState, DynamicGraph
 from arcstream_schemas.codec import DecodeError, Encoding, decode_verdict
 from arcstream_schemas.events import Verdict
+from arcstream_schemas.formats import least_format
 from arcstream_schemas.records import Record
 from arcstream_schemas.updates import format_needed, read_update
 
@@ -71,6 +72,7 @@ def with_updates(
     records: list[Record] = []
     verdicts: list[bytes] = []
     size_bytes = 0
+    starts: dict[int, int] | None = None
     with closing(store.updates(partition, start)) as updates:
         # Verdicts are read first: on a live log, the updates then reach at least as far.
         for verdict in recorded:
@@ -79,8 +81,11 @@ def with_updates(
                 raise StoreError(f"partition {partition} has verdicts whose updates are gone. {_salvage(store)}")
             if at is not None and record.offset > at:
                 break
-            if b"invalid" in verdict and format_needed(record.value) > 1:
-                record.version = recorded_verdict(verdict, partition, record.offset, store).v
+            if b"invalid" in verdict and (needed := format_needed(record.value)) > 1:
+                version = recorded_verdict(verdict, partition, record.offset, store).v
+                if version < needed:  # An earlier release may have read it so, unless the format had begun by then.
+                    starts = format_starts(store, partition) if starts is None else starts
+                    record.version = version if least_format(starts, record.offset) < needed else needed
             records.append(record)
             verdicts.append(verdict)
             size_bytes += len(verdict) + len(record.value or b"")
@@ -192,7 +197,7 @@ def _follow(processor: Processor, store: Log, at: int | None, only: str | None) 
 
 
 def catch_up(processor: Processor, store: Log, records: list[Record], recorded: list[bytes]) -> bool:
-    """Applies updates that have verdicts. Returns whether the proofs, and so the orders, are those of the log."""
+    """Applies updates that have verdicts. Returns whether the proofs and witnesses are those of the log."""
     same_order = True
     for record, old in zip(records, recorded, strict=True):
         new = processor.repeat(record)
@@ -204,8 +209,13 @@ def catch_up(processor: Processor, store: Log, records: list[Record], recorded: 
                     f"updates lead to {describe(now)}; `arcstream audit` tells which is right. "
                     f"{_salvage(store)} {_resend(store)}"
                 )
-            same_order = same_order and (was.proof, was.expired) == (now.proof, now.expired)
+            same_order = same_order and _evidence(was) == _evidence(now)
     return same_order
+
+
+def _evidence(verdict: Verdict) -> tuple[object, ...]:
+    """What later verdicts rest on: the proofs, and in a graph that may repair, the witnesses that back a `check`."""
+    return verdict.proof, verdict.expired, verdict.evicted, verdict.witness if verdict.v > 1 else None
 
 
 def _restore_newest(processor: Processor, store: Log, at: int | None, only: str | None) -> None:

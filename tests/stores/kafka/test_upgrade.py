@@ -129,6 +129,18 @@ def test_after_the_upgrade_no_old_worker_decides_what_any_producer_sends(
         assert (len(all_verdicts(store)), store.format) == (1, 3)
 
 
+def test_an_upgrade_records_where_the_format_begins_in_each_partition(kafka_url, monkeypatch):
+    monkeypatch.setattr(upgrade, "_NOTICE_S", 0)
+    with opened(kafka_url, 2) as store:
+        places = store.append(entries([insert("a", graph=f"g{number}") for number in range(7)]))
+        assert store.format_starts(0) == {}
+        store.upgrade()
+        store.append(entries([TIMED]))
+    with opened(kafka_url) as store:
+        for partition in range(2):
+            assert store.format_starts(partition) == {3: [place.partition for place in places].count(partition)}
+
+
 def test_init_makes_the_newest_format_which_the_earlier_releases_refuse_by_name(kafka_url):
     assert "format 3" in arcstream("init", "--store", kafka_url, "--partitions", 1).stdout
     for release in released.RELEASES:

@@ -22,6 +22,7 @@ from arcstream.stores.kafka.topics import delete_before
 from arcstream.stores.kafka.writer import BATCH_BYTES, Outgoing, Writer
 from arcstream_schemas.codec import DecodeError, Decoder, UnsupportedVersion, encode, parse, require_version
 from arcstream_schemas.events import LATEST_VERSION
+from arcstream_schemas.formats import known_starts
 from arcstream_schemas.routing import Partitioner
 
 _SPARE_RECORDS = 1000
@@ -52,6 +53,8 @@ class Description(Struct, omit_defaults=True, frozen=True):
     restoring: bool = False
     """Set in the first record by a restore. Its last record, which says "done", ends that."""
     state: StateSwitch | None = None
+    starts: dict[int, list[int]] = {}
+    """For each format that an upgrade has led to, the offset at which it begins in each partition."""
 
     def plus(self, later: "Description") -> "Description":
         if (later.partitions, later.partitioner) != (self.partitions, self.partitioner):
@@ -63,9 +66,14 @@ class Description(Struct, omit_defaults=True, frozen=True):
             topics=self.topics or later.topics,
             upgrade=later.upgrade or self.upgrade,
             bases=self.bases | newer,
+            starts=later.starts | self.starts,
             restoring=self.restoring and later.upgrade != "done",
             state=max(self.state, later.state, key=lambda switch: switch.turn if switch else 0),
         )
+
+    def format_starts(self, partition: int) -> dict[int, int]:
+        """The offset at which each format begins."""
+        return known_starts(self.v, {version: offsets[partition] for version, offsets in self.starts.items()})
 
 
 _decode = Decoder[Description](Description, LATEST_VERSION).decode

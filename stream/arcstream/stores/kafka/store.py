@@ -83,6 +83,10 @@ class KafkaStore(Store, Trimmable):
         """As last seen. A release refuses a store in a later format than it knows."""
         return (self._meta.known or self._meta.current(self.connection)).v
 
+    def format_starts(self, partition: int) -> dict[int, int]:
+        """The offset at which each format begins."""
+        return self._meta.current(self.connection).format_starts(partition)
+
     def summary(self) -> str:
         """Its shape and format, in a few words."""
         return in_words(self._meta.current(self.connection), self.replicas)

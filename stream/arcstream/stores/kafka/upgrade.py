@@ -7,7 +7,7 @@ Such a worker would call a new kind of update malformed. The steps are the same 
   2. Stop releases 1.0.0 and 1.1.0, which read `meta` less often. See `_widen_chunks`.
   3. Wait until the workers have all had time to notice, and no older one is in their group.
   4. Fence each partition's last owner, unless newer workers have. One that was paused can then no longer commit.
-  5. Record that the upgrade is done.
+  5. Record that the upgrade is done, and that the format begins with each partition's next update.
 
 Each step may be repeated, so a kill at any point is harmless.
 """
@@ -28,6 +28,7 @@ from arcstream.errors import StoreError, Unreachable
 from arcstream.stores.kafka.brokers import brokers_of
 from arcstream.stores.kafka.connection import Connection, not_authorized, unreachable
 from arcstream.stores.kafka.meta import Meta
+from arcstream.stores.kafka.reader import Reader
 from arcstream.stores.kafka.seam_aiokafka import Link
 from arcstream.stores.kafka.settings import Cluster
 from arcstream.stores.kafka.topics import MOST_SPARE_CHUNKS
@@ -60,7 +61,8 @@ def upgrade(connection: Connection, meta: Meta, version: int, *, stop_workers: b
     if _await_no_old_worker(connection, version) == "none":
         with ThreadPoolExecutor(1) as thread:  # The caller may be inside an event loop.
             thread.submit(lambda: asyncio.run(_fence(cluster, before.partitions))).result()  # 4
-    meta.write(connection, replace(before, v=version, upgrade="done"))  # 5
+    ends = [Reader(connection, "updates", partition).written_end() for partition in range(before.partitions)]
+    meta.write(connection, replace(before, v=version, upgrade="done", starts={version: ends}))  # 5
     _log.info("upgraded %s to format %d, which needs release %s", cluster.url, version, FORMATS[version].release)
 
 

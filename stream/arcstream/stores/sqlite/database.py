@@ -112,19 +112,19 @@ def format_of(connection: sqlite3.Connection) -> int:
     return int(connection.execute("PRAGMA user_version").fetchone()[0])
 
 
-def raise_format(connection: sqlite3.Connection, version: int, *, is_writer: bool = False) -> None:
-    """Call it inside a transaction, so that the tables and the number change together.
-
-    It records where a format begins if no earlier release can write from then on: because the caller `is_writer`, or
-    because the tables change.
-    """
+def raise_format(connection: sqlite3.Connection, version: int) -> None:
+    """Call it inside a transaction, so that the tables and the number change together."""
     for step in range(format_of(connection) + 1, version + 1):
         if step in _MIGRATIONS:
             connection.execute(_MIGRATIONS[step])
+            record_start(connection, step)
         connection.execute(f"PRAGMA user_version = {step}")
-        if is_writer or step in _MIGRATIONS:
-            connection.execute(_FORMATS_TABLE)
-            connection.execute('REPLACE INTO formats SELECT ?, coalesce(max("offset") + 1, 0) FROM log', [step])
+
+
+def record_start(connection: sqlite3.Connection, version: int, ahead: int = 0) -> None:
+    """Notes that a format begins that many updates after the log's end. No earlier release may write from now on."""
+    connection.execute(_FORMATS_TABLE)
+    connection.execute('REPLACE INTO formats SELECT ?, coalesce(max("offset") + 1, 0) + ? FROM log', [version, ahead])
 
 
 def require_format(connection: sqlite3.Connection, path: Path) -> None:

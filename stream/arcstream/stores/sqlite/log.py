@@ -13,9 +13,17 @@ from typing import TYPE_CHECKING, Any, Literal
 from arcstream.core.base import BASE_FORMAT, Base, Trimmable, after, first_offset, trimmed
 from arcstream.errors import StoreError
 from arcstream.stores.sqlite.connection import Connection
-from arcstream.stores.sqlite.database import BASE_TABLE, TIMED_FORMAT, TIMES_TABLE, format_of, raise_format, refusal
+from arcstream.stores.sqlite.database import (
+    BASE_TABLE,
+    TIMED_FORMAT,
+    TIMES_TABLE,
+    format_of,
+    raise_format,
+    record_start,
+    refusal,
+)
 from arcstream.stores.sqlite.trimming import delete_up_to
-from arcstream_schemas.codec import DecodeError, Decoder, encode
+from arcstream_schemas.codec import DecodeError, Decoder, decode_verdict, encode
 from arcstream_schemas.events import LATEST_VERSION
 from arcstream_schemas.formats import known_starts
 from arcstream_schemas.records import Entry, Record
@@ -99,7 +107,8 @@ class SqliteLog(Trimmable):
         def change(sqlite: sqlite3.Connection) -> None:
             if _end(sqlite) != start:
                 raise refusal(self.path, "SQLITE_CONSTRAINT")
-            raise_format(sqlite, output.version, is_writer=True)
+            if output.version > format_of(sqlite):
+                _begin_formats(sqlite, output)
             insert_rows(sqlite, start, entries, output)
             if source is not None:
                 _extend_source(sqlite, source, start, start + len(entries))
@@ -262,6 +271,15 @@ def _has_table(name: str, sqlite: sqlite3.Connection) -> bool:
 
 def _end(sqlite: sqlite3.Connection) -> int:
     return int(sqlite.execute('SELECT coalesce(max("offset") + 1, 0) FROM log').fetchone()[0])
+
+
+def _begin_formats(sqlite: sqlite3.Connection, output: Output) -> None:
+    """Each begins with its first verdict. Those before it may be copies of an earlier release's, from a replay."""
+    new = range(format_of(sqlite) + 1, output.version + 1)
+    raise_format(sqlite, output.version)
+    formats = [decode_verdict(verdict).v for verdict in output.verdicts]
+    for version in new:
+        record_start(sqlite, version, next((at for at, found in enumerate(formats) if found >= version), len(formats)))
 
 
 def _note_time(sqlite: sqlite3.Connection) -> None:
