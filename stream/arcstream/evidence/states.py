@@ -1,0 +1,84 @@
+"""Reads from a vertex's verdicts how long it has been in its state, and what became of its last updates."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+from arcstream.evidence.past import Past, is_boundary
+from arcstream_schemas.events import Snapshot, Verdict
+
+State = Literal["kept", "tolerated", "quarantine", "rejected", "absent"]
+Cause = Literal["own_update", "evicted", "admitted", "tolerated", "kept", "expired", "dropped", "base"]
+
+
+@dataclass
+class Course:
+    """What the log says of one vertex."""
+
+    entered: tuple[int, Cause] | None = None
+    """The offset at which it came into its state, and how. Unless `is_exact`, it may have been there before."""
+    is_exact: bool = False
+    rejected: Verdict | None = None
+    """That of its last valid update, if a graph that rejects turned it away."""
+    invalid: Verdict | None = None
+    """That of its very last update, if it was invalid."""
+
+
+def course_of(past: Past, verdicts: Iterable[Verdict], vertex: str, state: State, repairs: bool) -> Course:
+    """`verdicts` are newest first. `state` is the vertex's in the graph, which knows no "rejected"."""
+    course, is_last, is_last_valid = Course(), True, True
+    for verdict in verdicts:
+        if verdict.vertex == vertex:
+            if is_last and verdict.error is not None:
+                course.invalid = verdict
+            if is_last_valid and verdict.verdict == "rejected" and not repairs:
+                course.rejected = verdict
+            is_last, is_last_valid = False, is_last_valid and verdict.error is not None
+        if state == "absent" and course.rejected is not None:
+            course.entered, course.is_exact = (verdict.offset, "own_update"), True
+            return course
+        for then, cause in _changes(verdict, vertex, repairs):
+            if then == state:
+                course.entered = verdict.offset, cause
+            if then != state or state == "absent" or (cause == "own_update" and verdict.op == "insert"):
+                course.is_exact = True
+                return course
+        if is_boundary(verdict) and state != "absent":
+            break
+    else:
+        if past.is_cut_short:
+            return course
+        if (base := past.base()) is not None and state != "absent" and _state_in(base, vertex) == state:
+            course.entered = base.offset, "base"
+            return course
+    course.is_exact = True
+    return course
+
+
+def _changes(verdict: Verdict, vertex: str, repairs: bool) -> Iterator[tuple[State, Cause]]:
+    """The states that a verdict gives the vertex, the later first. It may have had the same one before."""
+    if verdict.op == "drop" and verdict.accepted:
+        yield "absent", "dropped"
+    elif verdict.vertex == vertex:
+        if verdict.accepted:
+            yield "absent" if verdict.op == "remove" else "tolerated" if verdict.near_miss else "kept", "own_update"
+        elif repairs and verdict.error is None:
+            yield "quarantine", "own_update"
+    elif any(entry.vertex == vertex for entry in verdict.evicted or ()):
+        yield "quarantine", "evicted"
+    elif any(entry.vertex == vertex for entry in verdict.tolerated or ()):
+        yield "tolerated", "tolerated"
+    elif any(entry.vertex == vertex for entry in verdict.admitted or ()):
+        yield "kept", "admitted"
+    elif verdict.proof and [move.op for move in verdict.proof.moves or () if move.vertex == vertex][-1:] == ["insert"]:
+        yield "kept", "kept"
+    if any(entry.vertex == vertex for entry in verdict.expired or ()):
+        yield "absent", "expired"
+
+
+def _state_in(snapshot: Snapshot, vertex: str) -> State:
+    if any(entry.vertex == vertex for entry in snapshot.quarantine):
+        return "quarantine"
+    if any(entry.vertex == vertex for entry in snapshot.tolerated):
+        return "tolerated"
+    return "kept" if vertex in snapshot.vertices else "absent"
