@@ -63,7 +63,7 @@ def test_the_kafka_blocks_of_a_page_run_beside_a_worker(page, kafka_url):
 
 
 @pytest.mark.parametrize(
-    "name", ["backup", "commands", "diagnosing", "files", "noise", "reads", "repair", "reports", "stores"]
+    "name", ["backup", "commands", "diagnosing", "evidence", "files", "noise", "reads", "repair", "reports", "stores"]
 )
 def test_the_commands_of_a_page_that_need_no_broker_succeed(name):
     lines = [line for block in blocks(ROOT / "docs" / f"{name}.md", "sh") for line in block.splitlines() if line]

@@ -4,6 +4,7 @@
     read_graph, read_updates                           any file that the commands read
     run, diagnose, sweep, send, show, dump, verify     what the commands of those names do; save_page draws a result
     graphs                                             a store's graphs, the worst first
+    explain                                            why one vertex is out, with a certificate
     backup, restore                                    a store's graphs to a file, and into a new store
     screen_reads                                       chimeras among sequencing reads
     Client, AsyncClient                                a log of updates and verdicts, in a file or on Kafka
@@ -34,9 +35,11 @@ if TYPE_CHECKING:
         VerdictTimeout,
         WriteFailed,
     )
+    from arcstream.evidence.explanation import Explanation
     from arcstream.library.backups import backup, restore
     from arcstream.library.diagnosing import diagnose, diagnose_all
     from arcstream.library.dumping import dump
+    from arcstream.library.explaining import explain
     from arcstream.library.files import read_graph, read_graphs, read_updates
     from arcstream.library.listing import graphs
     from arcstream.library.pages import save_page
@@ -82,9 +85,11 @@ _HOMES = {
         "VerdictTimeout",
         "WriteFailed",
     ],
+    "arcstream.evidence.explanation": ["Explanation"],
     "arcstream.library.backups": ["backup", "restore"],
     "arcstream.library.diagnosing": ["diagnose", "diagnose_all"],
     "arcstream.library.dumping": ["dump"],
+    "arcstream.library.explaining": ["explain"],
     "arcstream.library.files": ["read_graph", "read_graphs", "read_updates"],
     "arcstream.library.listing": ["graphs"],
     "arcstream.library.pages": ["save_page"],
@@ -122,6 +127,7 @@ __all__ = [
     "Diagnosis",
     "Diverged",
     "DynamicGraph",
+    "Explanation",
     "GraphError",
     "GraphSummary",
     "InputError",
@@ -154,6 +160,7 @@ __all__ = [
     "diagnose",
     "diagnose_all",
     "dump",
+    "explain",
     "graphs",
     "read_graph",
     "read_graphs",

@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+import threading
 from collections.abc import AsyncIterator, Coroutine, Iterable, Sequence
 from contextlib import aclosing
 from itertools import count, islice
@@ -15,6 +16,7 @@ from arcstream.core.catalog import GraphSummary
 from arcstream.core.deadline import Deadline
 from arcstream.core.store import Store
 from arcstream.errors import InputError
+from arcstream.evidence.explanation import Explanation
 from arcstream.repair import RepairingGraph
 from arcstream_engine import DynamicGraph
 from arcstream_schemas.events import Verdict
@@ -105,6 +107,16 @@ class AsyncClient:
     async def graph(self, name: str, *, at: int | None = None) -> DynamicGraph | RepairingGraph | None:
         """A private copy of a graph as it is now, or as it was after offset `at`. None if it does not exist then."""
         return await asyncio.to_thread(self._session.graph, name, at)
+
+    async def explain(
+        self, graph: str, vertex: str | int, *, at: int | None = None, timeout: float | None = None
+    ) -> Explanation:
+        """Why a vertex is where it is, as `arcstream explain` says. After `timeout` seconds it gives what it has."""
+        stop = threading.Event()
+        try:
+            return await asyncio.to_thread(self._session.explain, graph, vertex, at, timeout, stop)
+        finally:
+            stop.set()  # A cancelled call must not leave its thread searching.
 
     async def graphs(self) -> list[GraphSummary]:
         """One row for each graph of the store, the worst first, as `arcstream graphs` lists them."""

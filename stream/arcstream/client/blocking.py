@@ -12,6 +12,7 @@ from arcstream.client.session import Session
 from arcstream.core.catalog import GraphSummary
 from arcstream.core.deadline import Deadline
 from arcstream.core.store import Store
+from arcstream.evidence.explanation import Explanation
 from arcstream.repair import RepairingGraph
 from arcstream_engine import DynamicGraph
 from arcstream_schemas.events import Verdict
@@ -83,6 +84,12 @@ class Client:
     def graph(self, name: str, *, at: int | None = None) -> DynamicGraph | RepairingGraph | None:
         """A private copy of a graph as it is now, or as it was after offset `at`. None if it does not exist then."""
         return self._session.graph(name, at)
+
+    def explain(
+        self, graph: str, vertex: str | int, *, at: int | None = None, timeout: float | None = None
+    ) -> Explanation:
+        """Why a vertex is where it is, as `arcstream explain` says. After `timeout` seconds it gives what it has."""
+        return self._session.explain(graph, vertex, at, timeout)
 
     def graphs(self) -> list[GraphSummary]:
         """One row for each graph of the store, the worst first, as `arcstream graphs` lists them."""

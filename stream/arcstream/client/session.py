@@ -18,6 +18,8 @@ from arcstream.core.deadline import Deadline
 from arcstream.core.recovery import recover_held
 from arcstream.core.store import Store, held_back, home_of, within
 from arcstream.errors import StoreError, Unreachable
+from arcstream.evidence.explanation import Explanation
+from arcstream.evidence.inquiry import explain_stored
 from arcstream.repair import RepairingGraph
 from arcstream.stores import is_kafka, open_store
 from arcstream.stores.sqlite.store import EmbeddedStore
@@ -132,6 +134,12 @@ class Session:
         if held is None:
             return None
         return held.graph if held.repairing is None else held.repairing
+
+    def explain(
+        self, graph: str, vertex: str | int, at: int | None, timeout: float | None, stop: threading.Event | None = None
+    ) -> Explanation:
+        self.require_open()
+        return explain_stored(self.store(), graph, vertex, at, timeout, stop=stop)
 
     def graphs(self) -> list[GraphSummary]:
         self.require_open()
