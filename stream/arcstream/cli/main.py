@@ -27,6 +27,7 @@ COMMANDS = {
     "show": "print a graph's class, order and arcs, now or at an offset",
     "explain": "say why one vertex is out, with the updates that put it there",
     "status": "show how far updates, verdicts and audit have come",
+    "serve": "show a store's graphs as web pages and as JSON, read-only",
     "trim": "delete what lies before the newest audited checkpoint",
     "backup": "write the state of a store's graphs to a file, or salvage it",
     "restore": "make a new store from a backup",

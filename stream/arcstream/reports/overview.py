@@ -1,13 +1,15 @@
-"""A store's graphs in words: the cells of each one's row, and their totals."""
+"""A store's graphs in words: the cells of each one's row, their totals, and what has happened to them lately."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from arcstream.core.catalog import GraphSummary
-from arcstream.prose import count, printable
+from arcstream.prose import count, explain, listing, printable
+from arcstream_schemas.events import Verdict
 from arcstream_schemas.rules import GraphRules
 
 _UNITS_MS = {"d": 86_400_000, "h": 3_600_000, "m": 60_000, "s": 1000, "ms": 1}
+_MOST_NEWS = 8
 _WIDEST_COLUMN = 40
 """A longer name pushes only its own row to the right."""
 
@@ -33,6 +35,48 @@ class Totals(NamedTuple):
         vertices = f"{count(self.kept, 'vertex', 'vertices')} kept, {self.tolerated:,} tolerated"
         out = f"{self.quarantined:,} in quarantine; {count(self.rejected, 'update')} rejected"
         return f"{count(self.graphs, 'graph')}: {vertices}, {out}."
+
+
+class Seen(NamedTuple):
+    """A verdict, and when the server read it."""
+
+    time_s: float
+    verdict: Verdict
+
+
+class Overview(NamedTuple):
+    """What a server knows of its store at one moment. `tag` differs from that of any other."""
+
+    tag: str
+    rows: list[GraphSummary]
+    totals: Totals
+    is_whole: bool
+    """Whether every partition has been read."""
+    troubles: list[str]
+    last: Seen | None
+    news: tuple[Seen, ...]
+
+
+def latest_news(oldest_first: Iterable[Seen]) -> tuple[Seen, ...]:
+    """The last few verdicts that refuse an update or move a vertex. A vertex that repeats itself is there once."""
+    news: dict[object, Seen] = {}
+    for seen in oldest_first:
+        verdict = seen.verdict
+        if not verdict.accepted or verdict.evicted or verdict.admitted or verdict.expired:
+            news.pop((verdict.graph, verdict.vertex), None)
+            news[verdict.graph, verdict.vertex] = seen
+    return tuple(news.values())[-_MOST_NEWS:]
+
+
+def news_in_words(verdict: Verdict) -> str:
+    """Why it refuses its update, and whom it moves."""
+    moves = {"evicts": verdict.evicted, "admits": verdict.admitted, "expires": verdict.expired}
+    clauses = [f"{verb} {listing([entry.vertex for entry in entries])}" for verb, entries in moves.items() if entries]
+    if verdict.error is not None:
+        clauses.insert(0, verdict.error.message)
+    elif verdict.witness is not None:
+        clauses.insert(0, explain(verdict.witness.kind, verdict.witness.vertices))
+    return "; ".join(clauses)
 
 
 def rules_in_words(rules: GraphRules) -> str:

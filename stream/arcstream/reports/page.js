@@ -3,6 +3,12 @@
 
 const LENS = { rows: 15, width: 400, rowHeight: 18, nameWidth: 104, nameLength: 14 };
 const search = document.getElementById("search");
+const explain = document.getElementById("explain");
+
+// On a server's page, where the vertex is explained that an element shows under this name.
+function linkTo(name, element) {
+  return explain.dataset.base + (element?.dataset.exact ?? encodeURIComponent(name.toWellFormed()));
+}
 
 function add(parent, tag, attributes) {
   const element = parent.appendChild(document.createElementNS(parent.namespaceURI, tag));
@@ -48,6 +54,9 @@ class Graph {
     this.slider.value = position;
     const middle = chosen.path.getPointAtLength(chosen.path.getTotalLength() / 2);
     for (const [name, value] of Object.entries({ cx: middle.x, cy: middle.y, r: 4.5 })) this.here.setAttribute(name, value);
+
+    const why = this.lens.querySelector(".why");
+    if (why) Object.assign(why, { href: linkTo(chosen.name, chosen.path), textContent: `Explain ${shorten(chosen.name)}` });
 
     const size = this.arcs.length;
     const count = Math.min(LENS.rows, size);
@@ -118,7 +127,7 @@ const everyName = new Set([
 
 // A whole name finds only itself, so that r1 is not lost among r10 to r199.
 function find() {
-  const query = search.value.trim();
+  const query = everyName.has(search.value) ? search.value : search.value.trim();
   const part = query.toLowerCase();
   const matches = everyName.has(query) ? (name) => name === query : (name) => name.toLowerCase().includes(part);
   document.body.classList.toggle("searching", query !== "");
@@ -130,12 +139,17 @@ function find() {
   }
   const total = [...everyName].filter(matches).length;
   document.getElementById("found").value = query && `${total.toLocaleString("en")} found`;
+  if (!explain) return;
+  // A picture of a large graph leaves most names out, so a name that is not found may be a vertex all the same.
+  const element = [...document.querySelectorAll("[data-exact]")].find((one) => (one.dataset.find ?? one.textContent) === query);
+  Object.assign(explain, { href: linkTo(query, element), hidden: query === "" });
 }
 
-search.addEventListener("input", find);
+search?.addEventListener("input", find);
+search?.addEventListener("keydown", (event) => event.key === "Enter" && explain?.hidden === false && explain.click());
 document.addEventListener("click", (event) => {
   const name = event.target.closest("[data-find]")?.dataset.find;
-  if (name === undefined) return;
+  if (name === undefined || !search) return;
   search.value = search.value === name ? "" : name;
   find();
 });

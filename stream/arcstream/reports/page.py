@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from arcstream import prose
 from arcstream.core.layout import Layout
@@ -15,6 +15,9 @@ from arcstream.reports.arc_drawing import ArcDrawing, draw_arcs
 from arcstream.reports.rendering import render_document, save
 from arcstream.reports.sweep import Plot
 from arcstream.reports.witness_drawing import WitnessDrawing, draw_witness, neighbours_within
+
+if TYPE_CHECKING:
+    from arcstream.reports.served import Live
 
 MAX_GRAPHS = 12
 MAX_CARDS = 120
@@ -95,10 +98,11 @@ def render_page(
     graphs: int = 0,
     lines: Sequence[Line] = (),
     sweep: Plot | None = None,
+    live: "Live | None" = None,
 ) -> str:
     """The page. `graphs` is how many there are in all, if that is more than `pictures`, and `lines` lists them.
 
-    `source` says in sentences what was read, and with which options.
+    `source` says in sentences what was read, and with which options. `live` is for the page of a server.
     """
     return render_document(
         "page.jinja",
@@ -110,6 +114,7 @@ def render_page(
         lines=lines[:_MOST_LINES],
         tally=tally([line.answer for line in lines]),
         sweep=sweep,
+        live=live,
         near_miss=near_misses.describe,
         most_tolerated=_MOST_TOLERATED,
     )

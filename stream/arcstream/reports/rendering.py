@@ -16,6 +16,8 @@ from arcstream.errors import InputError
 if TYPE_CHECKING:
     import jinja2
 
+    from arcstream.reports.served import Live
+
 
 def render(template: str, **values: object) -> str:
     """A piece of HTML."""
@@ -29,17 +31,25 @@ def render_document(
     source: Sequence[str] = (),
     notes: Sequence[str] = (),
     styles: Sequence[str] = (),
+    live: Live | None = None,
     **values: object,
 ) -> str:
     """A whole page that asks for nothing else, from a template that extends frame.jinja.
 
     `source` says in sentences what was read and with which options. `styles` names style sheets besides page.css.
+    With `live`, the page comes from a server, and may ask that one for news.
     """
-    style, script = "".join(map(_asset, ["page.css", *styles])), _asset("page.js")
-    policy = f"default-src 'none'; style-src '{_hash(style)}'; script-src '{_hash(script)}'"
-    return render(
-        template, title=title, source=source, notes=notes, style=style, script=script, policy=policy, **values
-    )
+    style, script = _style_and_script(*styles, is_served=live is not None)
+    values |= {"style": style, "script": script, "policy": policy(*styles, is_served=live is not None)}
+    return render(template, title=title, source=source, notes=notes, live=live, **values)
+
+
+@cache
+def policy(*styles: str, is_served: bool) -> str:
+    """The Content-Security-Policy under which only a page's own style and script take effect."""
+    style, script = _style_and_script(*styles, is_served=is_served)
+    own = f"default-src 'none'; style-src '{_hash(style)}'; script-src '{_hash(script)}'"
+    return f"{own}; connect-src 'self'; form-action 'self'; img-src data:; base-uri 'none'" if is_served else own
 
 
 def save(path: str | Path, page: str) -> None:
@@ -66,6 +76,13 @@ def _environment() -> jinja2.Environment:
         class_names=prose.CLASS_NAMES, explain=prose.explain, figure=prose.figure, listing=prose.listing
     )
     return environment
+
+
+@cache
+def _style_and_script(*styles: str, is_served: bool) -> tuple[str, str]:
+    stems = ["page", "live"] if is_served else ["page"]
+    sheets = [*(f"{stem}.css" for stem in stems), *styles]
+    return "".join(map(_asset, sheets)), "".join(_asset(f"{stem}.js") for stem in stems)
 
 
 def _asset(name: str) -> str:
