@@ -20,7 +20,7 @@ ROWS_ON_A_PAGE = 50
 _MOST_LISTED = 200
 
 
-def link(page: str, **query: object) -> str:
+def link(page: str, /, **query: object) -> str:
     return f"{page}?{urlencode(query, quote_via=quote)}" if query else page
 
 
