@@ -2,18 +2,18 @@
 
     python examples/auditing_consumer.py STORE
 
-It reads each partition from its start. `arcstream audit` is the full form: it also checks snapshots, resumes, and
-publishes what it finds.
+It reads each partition from its start, or from its base if it is trimmed. `arcstream audit` is the full form: it also
+checks the snapshots, resumes, and publishes what it finds.
 """
 
 import sys
 from collections.abc import Iterator
 
-from arcstream import Client, Trimmed
+from arcstream import Client
 from arcstream.core.store import partitioner_of
 from arcstream_checker import Refuted
 from arcstream_checker.partition import Partition
-from arcstream_schemas.codec import decode_verdict
+from arcstream_schemas.codec import decode_snapshot, decode_verdict
 from arcstream_schemas.events import Verdict
 from arcstream_schemas.updates import read_update
 
@@ -22,15 +22,22 @@ def verified(client: Client) -> Iterator[Verdict]:
     """Every committed verdict. Raises Refuted at the first one that is false."""
     store = client.store
     for partition in range(store.partitions):
-        checker = Partition(partition)
+        checker, start = Partition(partition, store.format_starts(partition)), 0
+        if (base := store.base(partition)) is not None:
+            # Nothing before the base is left, so its snapshots are taken on trust. An auditor checked them earlier.
+            for snapshot in map(decode_snapshot, store.snapshots(partition, base.offset)):
+                if snapshot.offset > base.offset:
+                    break
+                checker.restore(snapshot)
+            start = base.offset + 1
         # On Kafka the newest updates may have no verdict yet, so the verdicts lead.
-        for value, record in zip(store.verdicts(partition, 0), store.updates(partition, 0), strict=False):
+        for value, record in zip(store.verdicts(partition, start), store.updates(partition, start), strict=False):
             verdict = decode_verdict(value)
             if verdict.offset != record.offset:
                 raise Refuted(f"the update at offset {record.offset} has the verdict of offset {verdict.offset}")
             place = partition, store.partitions
-            update = read_update(record.key, record.value, *place, partitioner=partitioner_of(store), version=verdict.v)
-            checker.check_verdict(update, verdict)
+            update = read_update(record.key, record.value, *place, partitioner=partitioner_of(store))
+            checker.check_verdict(update, verdict, record.time_ms)
             yield verdict
 
 
@@ -41,8 +48,6 @@ def main(store: str) -> None:
                 print(f"{verdict.graph!r} {verdict.op} {verdict.vertex!r}: {verdict.verdict}, verified")
         except Refuted as reason:
             sys.exit(f"false verdict: {reason}")
-        except Trimmed:
-            sys.exit("this store is trimmed; `arcstream audit` starts from its base")
 
 
 if __name__ == "__main__":

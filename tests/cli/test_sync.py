@@ -84,7 +84,9 @@ def test_a_grown_file_of_updates_adds_its_new_lines_as_they_are(call, tmp_path):
     call("run", "u.jsonl", "--store", "fresh.db")
 
     def by_graph(store):
-        named = (update for update in call("dump", "updates", "--store", store).events if update.get("graph"))
+        dumped = call("dump", "updates", "--store", store).events
+        assert all(update["meta"].pop("_log") for update in dumped)
+        named = (update for update in dumped if update.get("graph"))
         return sorted(named, key=lambda update: update["graph"])
 
     assert by_graph("log.db") == by_graph("fresh.db")

@@ -56,6 +56,7 @@ def test_each_command_starts_from_the_base_and_says_so(call, audited):
     digest = call("audit", *STORE).out.splitlines()[1]
     assert "deleted offsets 0 to 1999" in call("trim", *STORE).out
     assert "the base stays at offset 1999" in call("trim", *STORE).out
+    whole["updates"][2000]["meta"]["_log"]["base"] = 1999
     for topic in "updates", "verdicts":
         dumped = call("dump", topic, *STORE)
         assert (dumped.events, dumped.err) == (whole[topic][2000:], NOTE)

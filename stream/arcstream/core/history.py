@@ -1,7 +1,7 @@
 """A partition's updates as they counted: from the base of a trimmed log, each in the format that it was read in."""
 
-from collections.abc import Generator, Iterable, Iterator
-from contextlib import ExitStack, closing, suppress
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
 
 from msgspec import UNSET
 
@@ -14,25 +14,39 @@ from arcstream_schemas.records import Record
 from arcstream_schemas.rules import rules_of
 from arcstream_schemas.updates import format_needed
 
+_TIMED = 3
+"""The format that has `time`."""
+
 
 def updates_as_read(log: Log, partition: int, start: int) -> Generator[Record, None, None]:
     """A record that was decided under an older format than it needs has its `version` set to that format.
 
     Verdicts are read only from the first such record on, and one that is damaged or has not come is no obstacle.
     """
-    with ExitStack() as stack:
-        verdicts: Iterator[bytes] | None = None
-        offset, verdict = -1, b""
-        for record in stack.enter_context(closing(log.updates(partition, start))):
-            if format_needed(record.value) > 1:
-                verdicts = verdicts or stack.enter_context(closing(log.verdicts(partition, record.offset)))
-                while offset < record.offset and (verdict := next(verdicts, b"")):
-                    with suppress(DecodeError):
-                        offset = offset_of(verdict)
-                if offset == record.offset and b"invalid" in verdict:
-                    with suppress(DecodeError):
-                        record.version = decode_verdict(verdict).v
+    with verdict_finder(log, partition) as verdict_at, closing(log.updates(partition, start)) as records:
+        for record in records:
+            if format_needed(record.value) > 1 and b"invalid" in (verdict := verdict_at(record.offset)):
+                with suppress(DecodeError):
+                    record.version = decode_verdict(verdict).v
             yield record
+
+
+@contextmanager
+def verdict_finder(log: Log, partition: int) -> Iterator[Callable[[int], bytes]]:
+    """Gives a function from rising offsets to their verdicts. One that is damaged or has not come is empty."""
+    verdicts: Iterator[bytes] | None = None
+    reached, verdict = -1, b""
+
+    def verdict_at(offset: int) -> bytes:
+        nonlocal verdicts, reached, verdict
+        verdicts = verdicts or stack.enter_context(closing(log.verdicts(partition, offset)))
+        while reached < offset and (verdict := next(verdicts, b"")):
+            with suppress(DecodeError):
+                reached = offset_of(verdict)
+        return verdict if reached == offset else b""
+
+    with ExitStack() as stack:
+        yield verdict_at
 
 
 def history(log: Log, graph: str) -> Generator[Record, None, None]:
@@ -56,10 +70,12 @@ def is_misread(record: Record) -> bool:
 class TimeWriter:
     """Writes the log's timestamps into the updates that need them, so that those lead to the same verdicts elsewhere.
 
-    Only a graph whose vertices expire needs them. Any other update is left alone, and so keeps its format.
+    Only a graph whose vertices expire needs them. Any other update is left alone, and so keeps its format. An update
+    that asks for expiry may not get it, and a graph may be dropped, so the format of the verdict has the last word.
     """
 
-    def __init__(self, base: Iterable[Snapshot] = ()) -> None:
+    def __init__(self, base: Iterable[Snapshot] = (), verdict_at: Callable[[int], bytes] = lambda offset: b"") -> None:
+        self._verdict_at = verdict_at
         self._expiring = {part.graph for part in base if part.expire_after_ms is not None}
 
     def write(self, update: Update, record: Record) -> bool:
@@ -68,6 +84,9 @@ class TimeWriter:
             self._expiring.add(update.graph)
         if update.time is not UNSET or record.time_ms is None or update.graph not in self._expiring:
             return False
+        with suppress(DecodeError):
+            if update.v < _TIMED and decode_verdict(self._verdict_at(record.offset)).v < _TIMED:
+                return False
         update.time = record.time_ms
         return True
 

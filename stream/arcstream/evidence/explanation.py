@@ -1,6 +1,6 @@
 """Why one vertex is where it is: as data, in sentences, and as a certificate."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from typing import Any
@@ -173,8 +173,13 @@ class Explanation:
         steps = [self.updates[place] for place in places_cited] if left_out else self.updates
         if steps:
             yield from ["", "The updates:"]
-            width = max(len(_place(step)) for step in steps)
-            yield from (f"  {_place(step):>{width}}  {in_words(step.update)}" for step in steps)
+            yield from as_table(steps)
+
+
+def as_table(steps: Sequence[Step]) -> Iterator[str]:
+    """Each update in words, after its offset."""
+    width = max((len(_place(step)) for step in steps), default=0)
+    return (f"  {_place(step):>{width}}  {in_words(step.update)}" for step in steps)
 
 
 def in_words(update: Update) -> str:
