@@ -22,7 +22,7 @@ class StateTable:
     """Begins with a checkpoint, whose rows have no offset, or with none at the start of a log. `only` names a graph."""
 
     def __init__(self, checkpoint: list[Snapshot], only: str | None = None) -> None:
-        self.next_offset = checkpoint[0].offset + 1 if checkpoint else 0
+        self.first_offset = self.next_offset = checkpoint[0].offset + 1 if checkpoint else 0
         self._only = only
         self._graphs: dict[str, dict[str, StateRow]] = {}
         self._repairing: set[str] = set()

@@ -2,10 +2,13 @@
 
 The log models what the worker relies on in Kafka: a fence aborts the open transaction and bars every earlier producer,
 and a commit publishes all of a transaction or none. Nothing waits on a clock, so a seed fixes the whole run.
+
+The state topic is turned on and off meanwhile, and is deleted and made anew. One consumer follows it through all that.
 """
 
 import asyncio
 import itertools
+import json
 import random
 from collections import Counter
 from dataclasses import replace
@@ -14,11 +17,15 @@ from prometheus_client import CollectorRegistry
 
 from arcstream.core.processor import Processor
 from arcstream.core.recovery import recover
+from arcstream.core.state_table import StateTable
 from arcstream.services.worker.metrics import WorkerMetrics
 from arcstream.services.worker.owner import Bounds, Delivery, Interrupted, Owner
+from arcstream.services.worker.state_fill import differences
 from arcstream.workloads import generate
 from arcstream_schemas.codec import encode, offset_of
 from arcstream_schemas.records import Record
+from arcstream_schemas.states import decode_state_key
+from tests.core.states import changes_by_looking, table_of
 
 STEPS = "fence", "read", "recover", "begin", "write", "add_offset", "commit"
 MOMENTS = "before", "after"
@@ -50,6 +57,11 @@ class Simulation:
         self.arrived = 0
         self.verdicts, self.snapshots, self.group_offset = [], [], None
         self.epoch, self.open = 0, None
+        self.turn, self.whole_turn = seed // len(_KINDS) % 2, 0
+        self.topic, self.consumed = {}, []
+        """The state topic as compaction leaves it, and every record that any such topic has had."""
+        self.changes = [*changes_by_looking(self.updates)]
+        self._turns = self.turn
         self.in_flight = []
         """Requests whose sender gave up on them. They may still arrive."""
         self._fault_rate = self.random.choice([0.01, 0.03, 0.08])
@@ -64,6 +76,7 @@ class Simulation:
                 self._move_world()
                 await asyncio.sleep(0)
                 is_done = (self.group_offset or 0) > self.updates[-1].offset and self.open is None
+                is_done = is_done and self.turn and self._workers[-1][0].processor and not self._owes_rows()
                 if is_done and not self._stormy and not self.in_flight:
                     return
                 assert tick < 20 * _STORMY_TICKS, "no progress, although the faults have stopped"
@@ -84,10 +97,41 @@ class Simulation:
     def commit(self):
         self.verdicts += self.open["verdicts"]
         self.snapshots += self.open["snapshots"]
+        self._commit_rows(self.open.get("rows"), bool(self.open["verdicts"]))
         self.group_offset, self.open = self.open["offset"] or self.group_offset, None
         assert self.verdicts == self.expected.verdicts[: len(self.verdicts)], "a reader could see a wrong verdict"
         pending = self.updates[len(self.verdicts) : len(self.verdicts) + 1]
         self.faults["offset ahead"] += any((self.group_offset or 0) > record.offset for record in pending)
+
+    def table_now(self):
+        """What the committed verdicts imply."""
+        end = self.updates[len(self.verdicts) - 1].offset if self.verdicts else -1
+        table = {(graph, vertex): (state, at) for graph, vertex, state, at in self.changes if at <= end}
+        return {key: row for key, row in table.items() if row[0]}
+
+    def _commit_rows(self, rows, has_verdicts):
+        if has_verdicts:
+            self.whole_turn = rows.turn if rows and rows.is_whole else 0
+        if rows and rows.turn == self.turn:
+            self.topic.update(rows.records)
+            self.consumed += rows.records
+            expected = self.table_now()
+            assert table_of(dict(rows.records).items()).items() <= expected.items(), "a row is out of date"
+            gone = {tuple(json.loads(key).values()) for key, row in dict(rows.records).items() if row is None}
+            assert gone.isdisjoint(expected), "a vertex that is there got a tombstone"
+            assert not rows.is_whole or table_of(self.topic.items()) == expected, "the topic is not whole"
+            self.faults["rows owed"] += not rows.is_whole
+
+    def _owes_rows(self):
+        owner = self._workers[-1][0]
+        return owner.owes_rows or owner._in_batch.locked() or not owner._feed or owner._feed.turn != self.turn
+
+    def _switch_topic(self):
+        if self.turn and self.random.random() < 0.5:
+            self.turn = 0
+        else:
+            self.turn = self._turns = self._turns + 1
+            self.topic = self.random.choice([self.topic, {}])
 
     def maybe_fail(self, step, moment):
         if not self._stormy or self.random.random() >= self._fault_rate:
@@ -103,7 +147,10 @@ class Simulation:
         """Graphs that reject, repair, tolerate, or report and expire. The last go by the log's times."""
         name, options = _KINDS[seed % len(_KINDS)]
         records, offset = [], 0
-        for update in generate(name, 8, seed=seed, degree=3, graphs=2, updates=20, **options):
+        updates = [*generate(name, 8, seed=seed, degree=3, graphs=2, updates=20, **options)]
+        at = self.random.randrange(len(updates))
+        updates.insert(at, {"graph": updates[at]["graph"], "op": "drop"})
+        for update in updates:
             time_ms = update.pop("time", None)
             if seed % 3 == 0:  # About a third of these are duplicates.
                 update |= {"source": "s", "sequence": len(records) + self.random.randrange(5)}
@@ -128,6 +175,8 @@ class Simulation:
             self.in_flight.pop(draw.randrange(len(self.in_flight)))()
         if self._stormy and draw.random() < 0.003:  # The broker times the open transaction out.
             self.fence()
+        if draw.random() < 0.01 if self._stormy else not self.turn:
+            self._switch_topic()
         for worker in list(self._workers):
             owner, task = worker
             if task.done():
@@ -165,7 +214,11 @@ class _Log:
 
     def __init__(self, world):
         self._world = world
-        self._epoch, self._has_begun = None, False
+        self._epoch, self._has_begun, self.whole_turn = None, False, 0
+
+    @property
+    def state_turn(self):
+        return self._world.turn
 
     async def fence(self):
         self._epoch = await self._request("fence", self._world.fence, fenced_by=None)
@@ -174,6 +227,7 @@ class _Log:
         await self._pass_time()
         self._world.maybe_fail("recover", "before")
         processor = recover(self, 0, snapshot_interval=_SNAPSHOT_INTERVAL)
+        self.whole_turn = self._world.whole_turn
         await self._pass_time()
         self._world.maybe_fail("recover", "after")
         return processor
@@ -192,7 +246,20 @@ class _Log:
             await self.begin()
         return is_willing
 
-    async def write(self, outputs):
+    async def fill_state(self, turn, hand_over):
+        await self._pass_time()
+        table = StateTable([])
+        found = [(key, None) for left in table.catch_up(self, 0) for key in left if turn > 1]
+        await self._pass_time()
+        held = {decode_state_key(key): row for key, row in self._world.topic.items() if row}
+        found += differences(table.rows(), held, 0)
+        for first in range(0, len(found), 3):
+            await self._pass_time()
+            await hand_over(found[first : first + 3])
+
+    async def write(self, outputs, rows):
+        if rows is not None:
+            await self._request("write", lambda: self._world.open.update(rows=rows), self._epoch)
         for output in outputs:
             for topic, values in ("verdicts", output.verdicts), ("snapshots", output.snapshots):
                 if values:

@@ -6,11 +6,19 @@ from unittest.mock import AsyncMock
 import pytest
 from prometheus_client import CollectorRegistry
 
+from arcstream.core import changes
 from arcstream.core.processor import Processor
 from arcstream.services.worker.metrics import WorkerMetrics
 from arcstream.services.worker.owner import Bounds, Delivery, Owner
 from arcstream_schemas.records import Record
+from tests.core.states import table_of
 from tests.services.worker.simulation import FAULTS, MOMENTS, STEPS, Simulation
+
+
+@pytest.fixture(autouse=True)
+def every_drop_is_large(monkeypatch):
+    """The compiled build keeps its own constant, and there the simulation has small drops only."""
+    monkeypatch.setattr(changes, "TOMBSTONE_BUDGET_BYTES", 60)
 
 
 def simulate(seeds, kind=Simulation):
@@ -22,6 +30,7 @@ def simulate(seeds, kind=Simulation):
                 await world.run()
                 assert world.verdicts == world.expected.verdicts
                 assert world.snapshots == world.expected.snapshots
+                assert table_of(world.topic.items()) == table_of(world.consumed) == world.table_now()
             except Exception as failure:
                 failure.add_note(f"seed {seed}")
                 raise
@@ -35,7 +44,7 @@ def simulate(seeds, kind=Simulation):
 @pytest.mark.parametrize("seeds", [range(1000), pytest.param(range(1000, 21000), marks=pytest.mark.exhaustive)])
 def test_committed_output_is_the_fault_free_output_whatever_fails(seeds):
     faults = simulate(seeds)
-    assert not faults["offset ahead"]
+    assert faults["rows owed"] and not faults["offset ahead"]
     assert set(faults) >= set(itertools.product(STEPS, MOMENTS, FAULTS))
     assert set(faults) >= {("commit", "late", "applied"), ("commit", "late", "refused"), ("fence", "late", "applied")}
 
@@ -67,7 +76,7 @@ def with_owner(bounds, scenario, turn=None):
     """Runs `scenario(owner, log)` on a recovered owner whose log never fails."""
 
     async def run():
-        log = AsyncMock()
+        log = AsyncMock(state_turn=0, whole_turn=0)
         log.recover.return_value = Processor()
         owner = Owner(0, log, WorkerMetrics(CollectorRegistry()), bounds, turn=turn)
         owner.resume()

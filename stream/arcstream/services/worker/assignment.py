@@ -17,6 +17,8 @@ from arcstream.stores.kafka.store import KafkaStore
 from arcstream_schemas.codec import Encoding
 
 _RECOVERIES_AT_ONCE = 4
+_FILLS_AT_ONCE = 1
+"""A fill holds a row for each vertex of its partition, and takes its time from the verdicts' core."""
 _OFFSET_PATIENCE_S = 1.0
 
 _log = logging.getLogger(__name__)
@@ -41,6 +43,7 @@ class Assignment:
         self._watchdog = watchdog
         self._on_exit = on_exit
         self._recoveries = asyncio.Semaphore(_RECOVERIES_AT_ONCE)
+        self._fills = asyncio.Semaphore(_FILLS_AT_ONCE)
         self._turn = asyncio.Lock()
         self._owners: dict[int, Owner] = {}
         self._tasks: dict[int, asyncio.Task[None]] = {}
@@ -69,7 +72,7 @@ class Assignment:
         _log.info("assigned %s", f"partitions {sorted(partitions)}" if partitions else "no partition; standing by")
         for partition in partitions - self._owners.keys():
             log = KafkaPartitionLog(
-                self._store, self._link, partition, self._encoding, self._watchdog, self._recoveries
+                self._store, self._link, partition, self._encoding, self._watchdog, self._recoveries, self._fills
             )
             self._owners[partition] = Owner(partition, log, self._metrics, Bounds(), turn=self._turn)
             self._tasks[partition] = asyncio.create_task(self._owners[partition].run())
@@ -113,7 +116,8 @@ class Assignment:
         for partition, owner in self._owners.items():
             owner.catch_up_offset()
             lag = max(owner.lag, self._watchdog.written_ends.get(partition, 0) - owner.committed)
-            self._metrics.show(partition, lag, owner.processor, is_parked=partition in self._parked)
+            is_parked, lacks_rows = partition in self._parked, owner.owes_rows or bool(self._store.state.ailment)
+            self._metrics.show(partition, lag, owner.processor, is_parked=is_parked, lacks_rows=lacks_rows)
             # A recovering partition counts too, or one that fails at each batch would never seem stuck.
             if lag and not owner.parked:
                 behind[partition] = owner.committed

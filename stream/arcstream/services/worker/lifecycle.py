@@ -38,6 +38,7 @@ async def run_worker(store: KafkaStore, encoding: Encoding, monitor: Monitor) ->
         if not task.cancelled() and (failure := task.exception()) and not ended.done():
             ended.set_exception(failure)
 
+    store.state.look(store.connection)  # So that the first verdicts have their rows.
     brokers = brokers_of(store.cluster)
     link = Link(store.cluster, brokers.servers, brokers.has_dropped)
     adapt(link, skips_offsets=brokers.skips_offsets)

@@ -22,6 +22,7 @@ class WorkerMetrics:
         moves = Counter("arcstream_repair_moves", "Vertices that repair has moved.", ["move"], registry=registry)
         self._evicted, self._admitted = map(moves.labels, ("evicted", "admitted"))
         self._expired = Counter("arcstream_expired", "Vertices that were silent for too long.", registry=registry)
+        self._rows = Counter("arcstream_state_rows", "Rows and tombstones committed.", registry=registry)
         self._commit_s = Histogram(
             "arcstream_commit_seconds", "From begin to commit.", buckets=_COMMIT_BUCKETS_S, registry=registry
         )
@@ -39,14 +40,16 @@ class WorkerMetrics:
             Gauge("arcstream_quarantined", "Vertices in quarantine.", ["partition"], registry=registry),
             Gauge("arcstream_tolerated", "Vertices that are tolerated.", ["partition"], registry=registry),
             Gauge("arcstream_parked", "1 while the partition cannot go on.", ["partition"], registry=registry),
+            Gauge("arcstream_state_behind", "1 while the state topic lacks rows.", ["partition"], registry=registry),
         )
 
-    def committed(self, outputs: list[Output], took_s: float) -> None:
+    def committed(self, outputs: list[Output], rows: int, took_s: float) -> None:
         rejected = sum(len(output.rejected) for output in outputs)
         invalid = sum(len(output.invalid) for output in outputs)
         self._accepted.inc(sum(len(output.verdicts) for output in outputs) - rejected - invalid)
         self._rejected.inc(rejected)
         self._invalid.inc(invalid)
+        self._rows.inc(rows)
         self._commit_s.observe(took_s)
         for output in outputs:
             self._evicted.inc(output.evicted)
@@ -55,9 +58,9 @@ class WorkerMetrics:
             for index in output.invalid:
                 self._count_invalid(output.verdicts[index])
 
-    def show(self, partition: int, lag: int, state: Processor | None, *, is_parked: bool = False) -> None:
+    def show(self, partition: int, lag: int, state: Processor | None, *, is_parked: bool, lacks_rows: bool) -> None:
         sizes = (len(state.graphs), state.vertex_count, state.quarantined, state.tolerated) if state else (0, 0, 0, 0)
-        for gauge, value in zip(self._by_partition, (lag, *sizes, is_parked), strict=True):
+        for gauge, value in zip(self._by_partition, (lag, *sizes, is_parked, lacks_rows), strict=True):
             gauge.labels(partition).set(value)
 
     def forget(self, partition: int) -> None:

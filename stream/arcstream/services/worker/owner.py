@@ -9,7 +9,7 @@ Then, for each batch:
 
   1. Decide. The engines run ahead of the log from here until step 5 succeeds.
   2. Begin a transaction. An owner that keeps up does so right after its last commit, so that no update waits for it.
-  3. Write the verdicts and any snapshots, and wait until the broker has taken every one.
+  3. Write the verdicts, any snapshots and any rows of the state topic, and wait until the broker has taken every one.
   4. About once a second, add the group's offset. It costs two round trips, and only lag monitors read it.
   5. Commit.
 
@@ -29,11 +29,13 @@ import traceback
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Protocol
 
 from arcstream.core.processor import Output, Processor
 from arcstream.errors import ArcstreamError
 from arcstream.services.worker.metrics import WorkerMetrics
+from arcstream.services.worker.state_feed import HandOver, StateBatch, StateFeed
 from arcstream_schemas.records import Record
 
 _log = logging.getLogger(__name__)
@@ -55,6 +57,14 @@ class Parked(Exception):
 class PartitionLog(Protocol):
     """One partition of the store, as its owner uses it. Every step may raise Interrupted or Parked."""
 
+    @property
+    def state_turn(self) -> int:
+        """The turn of the state topic that takes rows now, or 0 if none does."""
+
+    @property
+    def whole_turn(self) -> int:
+        """After `recover`: the turn of the state topic that was whole at the last verdict, or 0."""
+
     async def fence(self) -> None: ...
 
     async def recover(self) -> Processor: ...
@@ -64,7 +74,10 @@ class PartitionLog(Protocol):
     async def begin_ahead(self) -> bool:
         """Begins a transaction that may wait for its batch, and does all that it can without one. Or declines."""
 
-    async def write(self, outputs: list[Output]) -> None: ...
+    async def write(self, outputs: list[Output], rows: StateBatch | None) -> None: ...
+
+    async def fill_state(self, turn: int, hand_over: HandOver) -> None:
+        """Hands over all that the state topic lacks, as of the last commit before the call or any later one."""
 
     async def add_offset(self, next_offset: int) -> None: ...
 
@@ -129,6 +142,7 @@ class Owner:
         self.parked: Parked | None = None
         """Why the partition is parked, until a batch is committed again."""
         self._reported: Parked | None = None
+        self._feed: StateFeed | None = None
         self._log = log
         self._metrics = metrics
         self._bounds = bounds
@@ -148,6 +162,11 @@ class Owner:
         """How many offsets of the log lie past the last commit."""
         return max(0, self._log_end - self.committed)
 
+    @property
+    def owes_rows(self) -> bool:
+        """Whether the state topic lacks rows of updates that have their verdicts."""
+        return self._feed is not None and (self._feed.is_filling or self._feed.is_dropping)
+
     def wanted_offset(self) -> int | None:
         """Where the next delivery must start, or None if there is no room for one."""
         return self._fetched if self.processor and self._backlog_bytes < self._bounds.backlog_bytes else None
@@ -161,6 +180,9 @@ class Owner:
         for first in range(0, len(delivery.records), self._bounds.slice_records):
             records = delivery.records[first : first + self._bounds.slice_records]
             size_bytes = sum([len(record.key or b"") + len(record.value or b"") for record in records])
+            size_bytes += sum(
+                [len(name) + len(value or b"") for r in records if r.headers for name, value in r.headers]
+            )
             size_bytes += _RECORD_OVERHEAD_BYTES * len(records)
             self._backlog_bytes += size_bytes
             if self._backlog and len(self._backlog[-1][0]) + len(records) <= self._bounds.slice_records:
@@ -173,6 +195,8 @@ class Owner:
         """Call it now and then. A partition that has fallen idle ends its transaction with the group's offset."""
         is_idle = not self._in_batch.locked() and self._clock() - self._committed_at >= self._bounds.offset_s
         if is_idle and (self._has_begun or self._group_offset != self.committed):
+            self._has_work.set()
+        if self._feed is not None and self._feed.turn != self._log.state_turn:
             self._has_work.set()
 
     def report(self, failure: Exception) -> None:
@@ -218,6 +242,7 @@ class Owner:
                 await self._serve(await self._take_over())
             finally:
                 self.processor, self._reported, self._out_of_range, self._has_begun = None, None, False, False
+                self._end_feed()
                 self._backlog.clear()
                 self._backlog_bytes = 0
                 await self._log.release()
@@ -242,7 +267,20 @@ class Owner:
         )
         return processor
 
+    def _new_feed(self, processor: Processor, whole_turn: int) -> StateFeed:
+        self._end_feed()
+        feed = self._feed = StateFeed(processor, self._log.state_turn, self._has_work.set)
+        if feed.turn not in (0, whole_turn):
+            feed.start_fill(partial(self._log.fill_state, feed.turn))
+        return feed
+
+    def _end_feed(self) -> None:
+        feed, self._feed = self._feed, None
+        if feed is not None:
+            feed.close()
+
     async def _serve(self, processor: Processor) -> None:
+        feed = self._new_feed(processor, self._log.whole_turn)
         while True:
             await self._has_work.wait()
             await self._assigned.wait()
@@ -250,29 +288,32 @@ class Owner:
                 raise self._reported
             if self._out_of_range:
                 raise Interrupted(f"the log no longer holds offset {self._fetched}")
+            if feed.turn != self._log.state_turn:
+                feed = self._new_feed(processor, 0)
             async with self._in_batch:
-                had_updates = await self._commit(processor, await self._decide(processor))
+                outputs = [] if feed.is_dropping else await self._decide(processor)
+                had_updates = await self._commit(processor, outputs, feed)
                 keeps_up = had_updates and len(self._backlog) <= 1
                 may_wait = keeps_up and self._assigned.is_set() and self._bounds.offset_s > 0
                 self._has_begun = may_wait and await self._log.begin_ahead()  # 2
 
-    async def _commit(self, processor: Processor, outputs: list[Output]) -> bool:
+    async def _commit(self, processor: Processor, outputs: list[Output], feed: StateFeed) -> bool:
         """Returns whether the batch had any update."""
         if self._backlog:
             next_offset = processor.next_offset
         else:
             next_offset = self._fetched
             self._has_work.clear()
-        started = self._clock()
+        rows, started = feed.take(outputs), self._clock()
         if not self._has_begun:
             await self._log.begin()  # 2
-        await self._log.write(outputs)  # 3
+        await self._log.write(outputs, rows)  # 3
         if not outputs or started - self._group_offset_at >= self._bounds.offset_s:
             await self._log.add_offset(next_offset)  # 4
             self._group_offset, self._group_offset_at = next_offset, started
         await self._log.commit()  # 5
         self.committed, self._committed_at, self.parked = next_offset, self._clock(), None
-        self._metrics.committed(outputs, self._committed_at - started)
+        self._metrics.committed(outputs, len(rows.records) if rows else 0, self._committed_at - started)
         return bool(outputs)
 
     async def _decide(self, processor: Processor) -> list[Output]:
@@ -290,7 +331,7 @@ class Owner:
                 started = self._clock()
                 outputs.append(self._decide_slice(processor, room_bytes))
                 room_s -= self._clock() - started
-                room_bytes -= outputs[-1].size_bytes
+                room_bytes = 0 if outputs[-1].is_full(room_bytes) else room_bytes - _size_bytes(outputs[-1])
             return bool(self._backlog) and room_bytes > 0 and room_s > 0 and self._assigned.is_set()
 
         if take_slice() and not self._has_begun:
@@ -312,3 +353,7 @@ class Owner:
         else:
             self._backlog_bytes -= size_bytes
         return output
+
+
+def _size_bytes(output: Output) -> int:
+    return output.size_bytes + (0 if output.rows is None else output.rows.size_bytes)

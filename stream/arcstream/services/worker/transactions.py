@@ -3,7 +3,7 @@
 import asyncio
 import logging
 import time
-from collections.abc import AsyncIterator, Iterable
+from collections.abc import AsyncIterator, Iterable, Iterator
 from contextlib import asynccontextmanager, suppress
 from typing import Any
 
@@ -14,6 +14,8 @@ from arcstream.core.processor import Output, Processor
 from arcstream.core.recovery import recover
 from arcstream.errors import StoreError, Unreachable
 from arcstream.services.worker.owner import Interrupted, Parked
+from arcstream.services.worker.state_feed import HandOver, StateBatch
+from arcstream.services.worker.state_fill import fill
 from arcstream.services.worker.threads import in_thread
 from arcstream.services.worker.timeout import TransactionTimeout
 from arcstream.services.worker.watchdog import Watchdog
@@ -21,11 +23,13 @@ from arcstream.stores.kafka.chunks import Chunked
 from arcstream.stores.kafka.connection import not_authorized
 from arcstream.stores.kafka.faults import PARKED, group_offsets
 from arcstream.stores.kafka.seam_aiokafka import Link, discard, enlist, giving_up, topics_as_bytes
-from arcstream.stores.kafka.settings import Topic
+from arcstream.stores.kafka.settings import AnyTopic
+from arcstream.stores.kafka.state_topic import WHOLE
 from arcstream.stores.kafka.store import KafkaStore
 from arcstream.stores.kafka.topics import TOPICS
 from arcstream.stores.kafka.writer import BATCH_BYTES
 from arcstream_schemas.codec import CONTENT_TYPES, Encoding, offset_of
+from arcstream_schemas.records import Headers
 
 _NOT_AUTHORIZED = (
     errors.TopicAuthorizationFailedError,
@@ -45,6 +49,9 @@ _FIRST_PARKED_S, _LONGEST_PARKED_S = 30.0, 900.0
 _NOTE_CHARS = 1000
 """A broker takes 4,096 bytes of metadata with an offset."""
 
+_Event = tuple[bytes | None, bytes | None, Headers]
+"""A record's key, value and headers."""
+
 _log = logging.getLogger(__name__)
 
 
@@ -59,15 +66,18 @@ class KafkaPartitionLog:
         encoding: Encoding,
         watchdog: Watchdog,
         recoveries: asyncio.Semaphore,
+        fills: asyncio.Semaphore,
     ) -> None:
+        self.whole_turn = 0
         self._store = store
         self._link = link
         self._cluster = store.cluster
         self._partition = partition
         self._encoding: Encoding = encoding
-        self._headers = [("content-type", CONTENT_TYPES[encoding].encode())]
+        self._headers: Headers = [("content-type", CONTENT_TYPES[encoding].encode())]
         self._watchdog = watchdog
         self._recoveries = recoveries
+        self._fills = fills
         self._producer: Any = None
         self._timeout = TransactionTimeout(self._cluster.transaction_timeout_ms)
         self._began_at: float | None = None
@@ -75,6 +85,10 @@ class KafkaPartitionLog:
         self._topics = [self._cluster.topic(topic) for topic in TOPICS]
         self._parked_s = _FIRST_PARKED_S
         self._confirmed_as: bytes | None = None
+
+    @property
+    def state_turn(self) -> int:
+        return self._store.state.turn
 
     async def fence(self) -> None:
         self._producer = AIOKafkaProducer(
@@ -94,9 +108,10 @@ class KafkaPartitionLog:
     async def recover(self) -> Processor:
         try:
             async with self._recoveries:
-                return await in_thread(self._recover)
+                processor, self.whole_turn = await in_thread(self._recover)
         except Unreachable as error:
             raise Interrupted("the log could not be read") from error
+        return processor
 
     async def begin(self) -> None:
         self._began_at = time.monotonic()
@@ -111,13 +126,21 @@ class KafkaPartitionLog:
             await enlist(self._producer, TopicPartition(self._cluster.topic("verdicts"), self._partition))
         return True
 
-    async def write(self, outputs: list[Output]) -> None:
+    async def write(self, outputs: list[Output], rows: StateBatch | None) -> None:
         if outputs:  # A fetch names its topic, so it cannot tell one that was deleted and made anew.
             self._confirmation = asyncio.create_task(self._confirm())
-        verdicts = (pair for output in outputs for pair in zip(output.keys, output.verdicts, strict=True))
-        await self._write_events("verdicts", verdicts)
-        snapshots = ((record.key, record.value or b"") for output in outputs for record in output.snapshots)
-        await self._write_events("snapshots", snapshots)
+        if rows is not None and rows.records:
+            await self._write_rows(rows)
+        last: Headers = [(WHOLE, b"%d" % rows.turn)] if rows is not None and rows.is_whole else []
+        await self._write_events("verdicts", self._verdicts(outputs, last))
+        snapshots = (record for output in outputs for record in output.snapshots)
+        await self._write_events(
+            "snapshots", ((record.key, record.value or b"", self._headers) for record in snapshots)
+        )
+
+    async def fill_state(self, turn: int, hand_over: HandOver) -> None:
+        async with self._fills:
+            await fill(self._store, self._partition, turn, hand_over)
 
     async def add_offset(self, next_offset: int, note: str = "") -> None:
         group = self._cluster.group("workers")
@@ -172,8 +195,8 @@ class KafkaPartitionLog:
         await asyncio.sleep(self._parked_s)
         self._parked_s = min(2 * self._parked_s, _LONGEST_PARKED_S)
 
-    def _recover(self) -> Processor:
-        """After a failure it looks for the cause, first in the whole store and then among the verdicts."""
+    def _recover(self) -> tuple[Processor, int]:
+        """Also gives `whole_turn`. After a failure it looks for the cause, in the store and then among the verdicts."""
         store, partition = self._store, self._partition
         try:
             # Someone else's open transaction would hide the newest verdicts, and they would be given again.
@@ -185,7 +208,7 @@ class KafkaPartitionLog:
             updates = store.reader("updates", partition)
             if processor.next_offset < updates.beginning():
                 raise updates.lost(processor.next_offset)
-            return processor
+            return processor, store.whole_turn(partition) if store.state.turn else 0
         except Unreachable:
             raise
         except Exception as failure:
@@ -209,13 +232,31 @@ class KafkaPartitionLog:
             await in_thread(self._store.confirm)
             self._confirmed_as = described
 
-    async def _write_events(self, topic: Topic, events: Iterable[tuple[bytes | None, bytes]]) -> None:
+    def _verdicts(self, outputs: list[Output], last: Headers) -> Iterator[_Event]:
+        """Our own headers come first. The last verdict also gets `last`."""
+        for output in outputs:
+            headers = [self._headers] * len(output.verdicts)
+            if output is outputs[-1]:
+                headers[-1] = headers[-1] + last
+            for index, carried in output.headers.items():
+                headers[index] = headers[index] + carried
+            yield from zip(output.keys, output.verdicts, headers, strict=True)
+
+    async def _write_rows(self, rows: StateBatch) -> None:
+        """The client would wait for a deleted topic until its time is up."""
+        headers: Headers = []
+        try:
+            async with giving_up(lambda: self.state_turn != rows.turn):
+                await self._write_events("state", ((key, row, headers) for key, row in rows.records))
+        except TimeoutError:
+            raise Interrupted(f"{self._cluster.topic('state')} has gone or changed") from None
+
+    async def _write_events(self, topic: AnyTopic, events: Iterable[_Event]) -> None:
         """Fills the client's batches directly: its `send` costs more for each record than deciding an update does."""
         largest_bytes = self._store.layout.value_bytes
         batch = self._producer.create_batch()
-        for key, value in events:
-            headers = self._headers
-            if len(value) > largest_bytes:
+        for key, value, headers in events:
+            if value is not None and len(value) > largest_bytes:
                 chunked = Chunked(value, largest_bytes)
                 headers = [*headers, await self._write_pieces(chunked)]
                 value = chunked.stand_in()
@@ -234,7 +275,7 @@ class KafkaPartitionLog:
             offsets.append(await self._send("chunks", batch))
         return chunked.header(offsets[0], offsets[-1])
 
-    async def _send(self, topic: Topic, batch: Any) -> int:
+    async def _send(self, topic: AnyTopic, batch: Any) -> int:
         """Waits for the broker's answer: aiokafka would commit without a batch whose failure nobody has looked at."""
         name = self._cluster.topic(topic)
         async with self._step(f"write to {name}"):

@@ -1,7 +1,7 @@
 """Makes a store's topics, never weaker than the cluster allows. Several processes may do so at once."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,13 +14,16 @@ from arcstream.prose import count
 from arcstream.stores.kafka.connection import Connection
 from arcstream.stores.kafka.meta import Description, Meta, is_meta_emptied, meta_lost
 from arcstream.stores.kafka.reader import Reader
-from arcstream.stores.kafka.settings import Topic
+from arcstream.stores.kafka.settings import AnyTopic, Topic
 from arcstream.stores.kafka.topics import (
     DEFAULT_PARTITIONS,
+    ONLY_STATE,
     SAFE_REPLICAS,
     TOPICS,
+    T,
     TopicState,
     describe,
+    describe_some,
     read_settings,
     require_topics,
     topic_settings,
@@ -83,13 +86,18 @@ def make_store(connection: Connection, meta: Meta, states: dict[Topic, TopicStat
     return description
 
 
+def make_state_topic(connection: Connection, partitions: int, replicas: int) -> TopicState:
+    return _Creator(connection, replicas, "state").create_state(partitions)
+
+
 def ids_of(states: Mapping[Topic, TopicState]) -> dict[str, str]:
     return {topic: state.id for topic, state in states.items() if state.id}
 
 
 def in_words(description: Description, replicas: int) -> str:
     sizes = f"{count(description.partitions, 'partition')}, {count(replicas, 'replica')}"
-    return f"{sizes}, partitioner {description.partitioner}, format {description.v}"
+    state = ", with the state topic" if description.state and description.state.is_on else ""
+    return f"{sizes}, partitioner {description.partitioner}, format {description.v}{state}"
 
 
 def _has_verdicts(connection: Connection, states: Mapping[Topic, TopicState]) -> bool:
@@ -99,7 +107,7 @@ def _has_verdicts(connection: Connection, states: Mapping[Topic, TopicState]) ->
 
 
 class _Creator:
-    def __init__(self, connection: Connection, replicas: int | None, missing: Topic) -> None:
+    def __init__(self, connection: Connection, replicas: int | None, missing: AnyTopic) -> None:
         """`missing` is a topic that does not exist yet, on which to try settings out."""
         self._missing = missing
         self._connection = connection
@@ -123,7 +131,7 @@ class _Creator:
             configs.pop("max.message.bytes")
             configs |= {"max.message.bytes": cap} if cap else {}
             try:
-                states = self._create({"updates": settings})
+                states = self._create({"updates": settings}, TOPICS)
             except StoreError as error:
                 if cap is None or not isinstance(error.__cause__, _REFUSED_SETTING):
                     raise
@@ -135,9 +143,12 @@ class _Creator:
         return states
 
     def create(self, topics: list[Topic], partitions: int) -> dict[Topic, TopicState]:
-        return self._create({topic: self._settings(topic, partitions) for topic in topics})
+        return self._create({topic: self._settings(topic, partitions) for topic in topics}, TOPICS)
 
-    def _settings(self, topic: Topic, partitions: int) -> dict[str, Any]:
+    def create_state(self, partitions: int) -> TopicState:
+        return self._create({"state": self._settings("state", partitions)}, ONLY_STATE)["state"]
+
+    def _settings(self, topic: AnyTopic, partitions: int) -> dict[str, Any]:
         settings = topic_settings(topic, partitions, self._replicas)
         settings["replication_factor"] = self._replicas
         configs = settings["configs"]
@@ -152,12 +163,15 @@ class _Creator:
         is_refused = errors.for_code(answer["error_code"]) in _REFUSED_SETTING
         return is_refused and not self._try_out(self._replicas, rest)["error_code"]
 
-    def _create(self, topics: dict[Topic, dict[str, Any]]) -> dict[Topic, TopicState]:
-        """Returns once the new topics show. It waits a while for brokers that are down, and never does with fewer."""
+    def _create(self, topics: Mapping[AnyTopic, dict[str, Any]], among: Sequence[T]) -> dict[T, TopicState]:
+        """Describes those of `among` that exist, once the new topics show.
+
+        It waits a while for brokers that are down, and never does with fewer.
+        """
         connection, deadline = self._connection, Deadline(self._cluster.request_timeout_ms / 1000)
         named = {self._cluster.topic(topic): settings for topic, settings in topics.items()}
 
-        def request() -> dict[Topic, TopicState]:
+        def request() -> dict[T, TopicState]:
             for result in self._request(named):
                 error = errors.for_code(result["error_code"])
                 if error is errors.InvalidReplicationFactorError:
@@ -173,8 +187,8 @@ class _Creator:
                         f"the cluster will not create {result['name']} ({result['error_message'] or error.message}). "
                         "Create the topics yourself, as in docs/stores.md."
                     ) from error()
-            states = describe(connection)
-            if not states.keys() >= ({"updates"} if "updates" in topics else set(TOPICS)):
+            states = describe_some(connection, among)
+            if not states.keys() >= ({"updates"} if "updates" in topics else set(among)):
                 raise errors.LeaderNotAvailableError
             return states
 

@@ -13,7 +13,7 @@ from arcstream.errors import StoreError, Unreachable
 from arcstream.stores.kafka.connection import Connection, Stall, explained
 from arcstream.stores.kafka.gaps import RecordsLost as RecordsLost
 from arcstream.stores.kafka.gaps import records_lost
-from arcstream.stores.kafka.settings import Topic
+from arcstream.stores.kafka.settings import AnyTopic
 
 _POLL_RECORDS = 10_000
 """Each poll waits for the client's own thread. The size of a fetch bounds the memory."""
@@ -36,7 +36,7 @@ class Fetched(Protocol):
 class Reader:
     """Transaction markers and aborted records take up offsets, so a read ends by position, never by its last record."""
 
-    def __init__(self, connection: Connection, topic: Topic, partition: int) -> None:
+    def __init__(self, connection: Connection, topic: AnyTopic, partition: int) -> None:
         self._connection = connection
         self._cluster = connection.cluster
         self._place = TopicPartition(self._cluster.topic(topic), partition)

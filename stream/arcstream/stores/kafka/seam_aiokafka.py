@@ -28,6 +28,7 @@ from aiokafka.record.memory_records import _MemoryRecordsPy
 
 from arcstream.errors import StoreError
 from arcstream.stores.kafka.gaps import compacted
+from arcstream.stores.kafka.headers import carried
 from arcstream.stores.kafka.oauth import Tokens
 from arcstream.stores.kafka.settings import Cluster
 from arcstream_schemas.events import LATEST_VERSION
@@ -249,7 +250,10 @@ class _PlainRecords(fetcher.PartitionRecords):  # type: ignore[misc]
 
     def _consumer_record(self, _: object, found: Any) -> Record:
         """Building aiokafka's own record, with its eleven fields, would take a tenth of the worker's time."""
-        return record_of(found)
+        record = record_of(found)
+        if headers := found.headers:
+            record.headers = carried(headers)
+        return record
 
 
 class _Batches(_MemoryRecordsPy):  # type: ignore[misc]

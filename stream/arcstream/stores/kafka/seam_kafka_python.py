@@ -279,11 +279,12 @@ class _CommittedRecords(Fetcher.PartitionRecords):  # type: ignore[misc]
     skips_offsets = False
 
     def _unpack_records(self, place: Any, batches: Any, *_: object) -> Iterator[Any]:
+        may_be_compacted = place.topic.endswith(".state")
         for batch in batches:
             if not batch.validate_crc():
                 raise errors.CorruptRecordError(f"the batch at offset {batch.base_offset} of {place} fails its CRC")
             has_hole = batch.base_offset > self.next_fetch_offset and not self.skips_offsets
-            if has_hole or batch.records_count != batch.next_offset - batch.base_offset:
+            if (has_hole or batch.records_count != batch.next_offset - batch.base_offset) and not may_be_compacted:
                 raise compacted(place.topic, place.partition, self.next_fetch_offset)
             self.leader_epoch = batch.leader_epoch
             self._consume_aborted_transactions_up_to(batch.last_offset)

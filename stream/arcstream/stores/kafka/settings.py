@@ -12,6 +12,8 @@ from arcstream.stores.kafka.properties import read_properties
 from arcstream.stores.kafka.security import SASL_SETTINGS, TLS_SETTINGS, Security
 
 Topic = Literal["updates", "verdicts", "snapshots", "audits", "chunks", "meta"]
+"""Those that every store has."""
+AnyTopic = Topic | Literal["state"]
 
 _SERVER = re.compile(r"([A-Za-z0-9._-]+|\[[0-9A-Fa-f:]+\])(?::([0-9]{1,5}))?")
 _PREFIX = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]{0,199}")
@@ -121,7 +123,7 @@ class Cluster:
         """Short, since a member hears of a rebalance only through a heartbeat."""
         return min(1000, self.session_timeout_ms // 8)
 
-    def topic(self, name: Topic) -> str:
+    def topic(self, name: AnyTopic) -> str:
         """The topic's full name."""
         return f"{self.prefix}.{name}"
 

@@ -24,6 +24,7 @@ from arcstream.stores.kafka.meta import Description, Meta, unfinished_restore
 from arcstream.stores.kafka.reader import Reader
 from arcstream.stores.kafka.seam_aiokafka import record_of
 from arcstream.stores.kafka.settings import Cluster, Topic
+from arcstream.stores.kafka.state_topic import STATE_FORMAT, WHOLE, StateTopic
 from arcstream.stores.kafka.topics import TOPICS, describe, describe_all, layout_of
 from arcstream.stores.kafka.upgrade import upgrade
 from arcstream.stores.kafka.watch import Watch
@@ -67,6 +68,7 @@ class KafkaStore(Store, Trimmable):
         except BaseException:
             self.connection.close()
             raise
+        self.state = StateTopic(self._meta, self.layout)
         self._writer = Writer(cluster, min(self.layout.update_bytes, self.layout.value_bytes))
 
     @property
@@ -115,6 +117,8 @@ class KafkaStore(Store, Trimmable):
         goes to `on_fault` if that is given, once. Raises Unreachable if Kafka does not answer.
         """
         beginnings = self._watch.look(self._connection_for(patience_s))
+        if not auditor:
+            self.state.look(self._connection_for(patience_s))
         for partition in range(self.partitions):
             own = tuple(beginnings.get((topic, partition)) for topic in ("updates", "verdicts", "snapshots", "chunks"))
             if any(own) and None not in own and own != self._recoverable.get((partition, auditor)):
@@ -144,6 +148,22 @@ class KafkaStore(Store, Trimmable):
         """Takes the store to a format. A running worker that does not know it is an error, or else is stopped."""
         if self.format < version:
             upgrade(self.connection, self._meta, version, stop_workers=stop_workers)
+
+    def switch_state(self, is_on: bool) -> bool:
+        """Turns the state topic on or off, and returns whether that changed anything. Workers fill it by themselves.
+
+        Turning it on makes the topic if it is missing, and first upgrades the store if it is in an older format.
+        """
+        if not is_on:
+            return self.state.turn_off(self.connection)
+        self.upgrade(STATE_FORMAT)
+        return self.state.turn_on(self.connection, self.replicas)
+
+    def whole_turn(self, partition: int) -> int:
+        """The turn of the state topic that lacked no row at the last verdict, or 0."""
+        last = next(self._guarded("verdicts", partition).backward(), None)
+        turn = None if last is None else dict(last.headers).get(WHOLE)
+        return int(turn) if turn and turn.isdigit() else 0
 
     def reader(self, topic: Topic, partition: int) -> Reader:
         """Raw access, by the topic's own offsets."""

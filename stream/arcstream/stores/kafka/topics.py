@@ -1,9 +1,9 @@
 """A store's topics as the cluster describes them, and the settings that they must have."""
 
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, get_args
+from typing import Any, TypeVar, get_args
 
 from kafka import TopicPartition, errors
 from kafka.admin import ConfigResource
@@ -13,7 +13,7 @@ from arcstream.errors import StoreError
 from arcstream.stores.kafka.connection import Connection
 from arcstream.stores.kafka.gaps import beyond_repair, topic_deleted
 from arcstream.stores.kafka.seam_kafka_python import topic_metadata
-from arcstream.stores.kafka.settings import Cluster, Topic
+from arcstream.stores.kafka.settings import AnyTopic, Cluster, Topic
 from arcstream_schemas.limits import MAX_RECORD_BYTES
 
 DEFAULT_PARTITIONS = 6
@@ -24,6 +24,7 @@ MOST_SPARE_CHUNKS = 2
 """How many more partitions than the other topics `chunks` may have after upgrades."""
 
 TOPICS: tuple[Topic, ...] = get_args(Topic)
+ONLY_STATE: tuple[AnyTopic] = ("state",)
 _RETENTION = {"retention.ms": "-1", "retention.bytes": "-1"}
 _WATCHED = [
     *_RETENTION,
@@ -34,6 +35,10 @@ _USUAL_CAP_BYTES = 1_000_000
 _SMALLEST_CAP_BYTES = 64 * 1024
 _FRAMING_BYTES = 8 * 1024
 """Room for the longest key, the headers and the batch's own fields."""
+SEGMENT_BYTES = 64 * 1024 * 1024
+"""A broker frees and compacts whole segments only, each a gigabyte by default. Managed services allow little less."""
+
+T = TypeVar("T", bound=AnyTopic)
 
 Settings = Mapping[Topic, Mapping[str, str]]
 """A topic's are empty for a client that may not see them."""
@@ -60,10 +65,15 @@ class TopicState:
 
 
 def describe(connection: Connection) -> dict[Topic, TopicState]:
-    """The store's topics that exist, from one request."""
-    topics = {connection.cluster.topic(topic): topic for topic in TOPICS}
+    """Of the topics that every store has, those that exist."""
+    return describe_some(connection, TOPICS)
 
-    def request() -> dict[Topic, TopicState]:
+
+def describe_some(connection: Connection, wanted: Iterable[T]) -> dict[T, TopicState]:
+    """Those that exist, from one request."""
+    topics = {connection.cluster.topic(topic): topic for topic in wanted}
+
+    def request() -> dict[T, TopicState]:
         states = {}
         for found in topic_metadata(connection.admin, topics):
             error = errors.for_code(found.error_code)
@@ -116,10 +126,12 @@ def require_topics(
             )
 
 
-def topic_settings(topic: Topic, partitions: int, brokers: int) -> dict[str, Any]:
+def topic_settings(topic: AnyTopic, partitions: int, brokers: int) -> dict[str, Any]:
     """What a topic is created with, on a cluster whose own defaults ask for no more."""
     replicas = min(SAFE_REPLICAS, brokers)
-    configs = {"cleanup.policy": "delete", **_RETENTION, "min.insync.replicas": str(_safe_in_sync(replicas))}
+    compacted = {"cleanup.policy": "compact", "segment.bytes": str(SEGMENT_BYTES)}
+    configs = compacted if topic == "state" else {"cleanup.policy": "delete", **_RETENTION}
+    configs["min.insync.replicas"] = str(_safe_in_sync(replicas))
     if topic == "updates":  # With room to spare, so that an update past the limit arrives and gets its verdict.
         configs["max.message.bytes"] = str(MAX_RECORD_BYTES + _SMALLEST_CAP_BYTES)
     return {"num_partitions": 1 if topic == "meta" else partitions, "replication_factor": replicas, "configs": configs}
@@ -156,9 +168,13 @@ def read_settings(connection: Connection) -> Settings:
 
 
 def layout_of(partitions: int, settings: Settings) -> Layout:
-    caps = {topic: _cap_bytes(own) for topic, own in settings.items()}
-    update_bytes = caps.pop("updates") - _FRAMING_BYTES
-    return Layout(partitions, update_bytes, min(_USUAL_CAP_BYTES, *caps.values()) - _FRAMING_BYTES)
+    rooms = {topic: room_bytes(own) for topic, own in settings.items()}
+    return Layout(partitions, rooms.pop("updates"), min(room_bytes({}), *rooms.values()))
+
+
+def room_bytes(settings: Mapping[str, str]) -> int:
+    """What a topic with these settings takes in one piece."""
+    return _cap_bytes(settings) - _FRAMING_BYTES
 
 
 def retention_warnings(cluster: Cluster, settings: Settings) -> Iterator[str]:

@@ -14,10 +14,7 @@ from arcstream.stores.kafka.chunks import first_piece_from
 from arcstream.stores.kafka.connection import Connection
 from arcstream.stores.kafka.reader import Reader
 from arcstream.stores.kafka.settings import Topic
-from arcstream.stores.kafka.topics import TOPICS, delete_before
-
-_SEGMENT_BYTES = 64 * 1024 * 1024
-"""A broker frees whole segments only, and by default each holds a gigabyte. Managed services allow little less."""
+from arcstream.stores.kafka.topics import SEGMENT_BYTES, TOPICS, delete_before
 
 _log = logging.getLogger(__name__)
 
@@ -51,10 +48,10 @@ def shrink_segments(connection: Connection) -> None:
     asked = [ConfigResource("TOPIC", cluster.topic(topic), {"segment.bytes": None}) for topic in TOPICS]
     described = connection.ask("read the topics' settings", lambda: admin.describe_configs(asked, config_filter="all"))
     resources = [
-        ConfigResource("TOPIC", name, {"segment.bytes": str(_SEGMENT_BYTES)})
+        ConfigResource("TOPIC", name, {"segment.bytes": str(SEGMENT_BYTES)})
         for name, settings in described["topic"].items()
         for found in settings.values()
-        if found["config_source"] != "DYNAMIC_TOPIC_CONFIG" and int(found["value"]) > _SEGMENT_BYTES
+        if found["config_source"] != "DYNAMIC_TOPIC_CONFIG" and int(found["value"]) > SEGMENT_BYTES
     ]
     if resources:
         results = connection.ask(
