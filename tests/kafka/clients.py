@@ -4,7 +4,7 @@ import asyncio
 import contextlib
 
 from aiokafka import AIOKafkaProducer
-from kafka import TopicPartition
+from kafka import KafkaConsumer, TopicPartition
 from kafka.admin import ConfigResource
 
 from arcstream.stores.kafka.writer import Outgoing, Writer
@@ -37,6 +37,18 @@ def transaction(store, topic, *records, commit):
         finally:
             runner.run(producer.stop())
     store.reader(topic, records[0][0]).settled_end()
+
+
+def read(store, topic, partitions=None):
+    """All the committed records of a topic, from its start, by a stock consumer."""
+    places = [TopicPartition(store.cluster.topic(topic), number) for number in partitions or range(store.partitions)]
+    options = {"isolation_level": "read_committed", "auto_offset_reset": "earliest", "fetch_max_wait_ms": 10}
+    with contextlib.closing(KafkaConsumer(bootstrap_servers=list(store.cluster.servers), **options)) as consumer:
+        consumer.assign(places)
+        ends, records = consumer.end_offsets(places), []
+        while any(consumer.position(place) < end for place, end in ends.items()):
+            records += [record for batch in consumer.poll(50, max_records=10_000).values() for record in batch]
+    return records
 
 
 def configure_topic(store, topic, settings):

@@ -12,7 +12,9 @@ from arcstream.stores.kafka.store import KafkaStore
 from arcstream_schemas.codec import Encoding, decode_verdict, encode, offset_of
 from arcstream_schemas.events import Verdict
 from arcstream_schemas.records import Entry, Record
+from tests.core.states import table_by_looking, table_of
 from tests.kafka.broker import wait_until
+from tests.kafka.clients import read
 
 
 def opened(url: str, partitions: int | None = None, config: Path | None = None) -> closing[KafkaStore]:
@@ -42,6 +44,22 @@ def settle(store: KafkaStore, timeout_s: float = 120) -> None:
 
 def all_verdicts(store: KafkaStore) -> list[Verdict]:
     return [decode_verdict(value) for partition in range(store.partitions) for value in store.verdicts(partition)]
+
+
+Table = dict[tuple[str, str], tuple[str, int | None]]
+
+
+def state_topic(store: KafkaStore) -> Table:
+    """The state and the offset of each (graph, vertex), as a consumer finds them who reads from the start."""
+    return dict(table_of((record.key, record.value) for record in read(store, "state")))
+
+
+def state_after(store: KafkaStore, updates: Iterable[Iterable[Record]] | None = None) -> Table:
+    """The same from each partition's updates, by looking at the graphs after every one."""
+    table: Table = {}
+    for partition, own in enumerate(updates or map(store.updates, range(store.partitions))):
+        table |= table_by_looking(own, Processor(partition, store.partitions, snapshot_interval=0))
+    return table
 
 
 def assert_as_without_faults(store: KafkaStore, encoding: Encoding = "msgpack") -> None:
