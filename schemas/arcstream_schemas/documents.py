@@ -13,15 +13,20 @@ import msgspec
 from arcstream_schemas.audits import Audit
 from arcstream_schemas.codec import CONTENT_TYPES
 from arcstream_schemas.events import LATEST_VERSION, Snapshot, Update, Verdict
+from arcstream_schemas.states import StateKey, StateRow
 
 EVENTS: dict[str, Any] = {"update": Update, "verdict": Verdict, "snapshot": Snapshot, "audit": Audit}
+_TYPES: dict[str, Any] = EVENTS | {"state": StateRow}
 
 _CHANNELS = {
     "update": "Changes to graphs. The key is the graph's name, and the store's partitioner, murmur2 or CRC-32, "
     "picks the partition from it. JSON may come in Schema Registry's framing.",
-    "verdict": "Exactly one record for each update, on the update's partition and in its order. Read committed.",
+    "verdict": "Exactly one record for each update, on the update's partition and in its order. It carries "
+    "up to 2,048 bytes of the update's headers. Read committed.",
     "snapshot": "Checkpoints: every graph of a partition at one offset. Read committed.",
     "audit": "An auditor's findings, and how far it has verified each partition.",
+    "state": "Compacted, and only after `arcstream init --state`. One row for each vertex, on its graph's partition. "
+    "A null value says that the vertex has left. Read committed.",
 }
 _STAND_IN = {
     "name": "standIn",
@@ -48,6 +53,7 @@ _OPERATIONS = {
     "workerReceivesUpdates": ("receive", "update"),
     "workerSendsVerdicts": ("send", "verdict"),
     "workerSendsSnapshots": ("send", "snapshot"),
+    "workerSendsState": ("send", "state"),
     "auditorReceivesUpdates": ("receive", "update"),
     "auditorReceivesVerdicts": ("receive", "verdict"),
     "auditorReceivesSnapshots": ("receive", "snapshot"),
@@ -57,18 +63,19 @@ _OPERATIONS = {
 
 def documents() -> dict[str, str]:
     """The text of each document, by file name."""
-    contents = {f"{name}.schema.json": json_schema(name) for name in EVENTS} | {"asyncapi.json": asyncapi()}
+    contents = {f"{name}.schema.json": json_schema(name) for name in _TYPES} | {"asyncapi.json": asyncapi()}
     return {name: json.dumps(content, indent=2) + "\n" for name, content in contents.items()}
 
 
 def json_schema(name: str) -> dict[str, Any]:
-    (root,), definitions = _schemas([EVENTS[name]], "#/$defs/{name}")
+    (root,), definitions = _schemas([_TYPES[name]], "#/$defs/{name}")
     dialect = "https://json-schema.org/draft/2020-12/schema"
     return {"$schema": dialect, "title": f"arcstream {name}, version {LATEST_VERSION}", **root, "$defs": definitions}
 
 
 def asyncapi() -> dict[str, Any]:
-    roots, definitions = _schemas(list(EVENTS.values()), "#/components/schemas/{name}")
+    (*roots, row, key), definitions = _schemas([*EVENTS.values(), StateRow, StateKey], "#/components/schemas/{name}")
+    state = {"name": "state", "contentType": CONTENT_TYPES["json"], "payload": row, "bindings": {"kafka": {"key": key}}}
     return {
         "asyncapi": "3.0.0",
         "info": {
@@ -77,23 +84,27 @@ def asyncapi() -> dict[str, Any]:
             "description": "Every event is one map, in MessagePack or JSON. The first byte tells which.",
         },
         "defaultContentType": CONTENT_TYPES["msgpack"],
-        "channels": {f"{name}s": _channel(name) for name in EVENTS},
+        "channels": {_topic(name): _channel(name) for name in _TYPES},
         "operations": {
-            operation: {"action": action, "channel": {"$ref": f"#/channels/{name}s"}}
+            operation: {"action": action, "channel": {"$ref": f"#/channels/{_topic(name)}"}}
             for operation, (action, name) in _OPERATIONS.items()
         },
         "components": {
             "messages": {name: _message(name, root) for name, root in zip(EVENTS, roots, strict=True)}
-            | {"standIn": _STAND_IN},
+            | {"state": state, "standIn": _STAND_IN},
             "schemas": definitions,
         },
     }
 
 
+def _topic(name: str) -> str:
+    return f"{name}s" if name in EVENTS else name
+
+
 def _channel(name: str) -> dict[str, Any]:
-    messages = [name] if name == "update" else [name, "standIn"]
+    messages = [name] if name in ("update", "state") else [name, "standIn"]
     return {
-        "address": f"{{prefix}}.{name}s",
+        "address": f"{{prefix}}.{_topic(name)}",
         "description": _CHANNELS[name],
         "parameters": {"prefix": {"description": "The last part of the store's address.", "default": "arcstream"}},
         "messages": {message: {"$ref": f"#/components/messages/{message}"} for message in messages},

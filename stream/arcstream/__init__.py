@@ -67,6 +67,7 @@ if TYPE_CHECKING:
         Witness,
     )
     from arcstream_schemas.events import Verdict
+    from arcstream_schemas.states import StateRow
 
     __version__: str
 
@@ -117,6 +118,7 @@ _HOMES = {
         "Witness",
     ],
     "arcstream_schemas.events": ["Verdict"],
+    "arcstream_schemas.states": ["StateRow"],
 }
 
 __all__ = [
@@ -144,6 +146,7 @@ __all__ = [
     "Result",
     "Screening",
     "SelfLoop",
+    "StateRow",
     "StoreError",
     "TooManyWaiting",
     "Trimmed",

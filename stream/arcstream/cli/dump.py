@@ -8,6 +8,7 @@ from arcstream.library.dumping import EVENTS, dump
 
 EXAMPLE = """\
 arcstream dump verdicts --store log.db
+arcstream dump state --store log.db
 arcstream dump updates --store kafka://localhost:9092 --graph plasmid"""
 
 
@@ -15,7 +16,7 @@ _CHUNK_BYTES = 1 << 16
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("topic", choices=EVENTS)
+    parser.add_argument("topic", choices=EVENTS, help="the events, or `state` for the present state of each vertex")
     add_store(parser)
     only = parser.add_mutually_exclusive_group()
     only.add_argument("--graph", metavar="NAME", type=graph_name, help="only this graph's events")

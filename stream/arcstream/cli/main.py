@@ -22,7 +22,7 @@ COMMANDS = {
     "worker": "give verdicts to the updates on Kafka",
     "audit": "check a store's verdicts and snapshots, without the engine",
     "replay": "decide a store's updates again, as they were or under other rules",
-    "dump": "print a store's events as JSON Lines",
+    "dump": "print a store's events, or each vertex's state, as JSON Lines",
     "graphs": "list a store's graphs with their rules and counts, the worst first",
     "show": "print a graph's class, order and arcs, now or at an offset",
     "explain": "say why one vertex is out, with the updates that put it there",

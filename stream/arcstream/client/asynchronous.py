@@ -21,6 +21,7 @@ from arcstream.repair import RepairingGraph
 from arcstream_engine import DynamicGraph
 from arcstream_schemas.events import Verdict
 from arcstream_schemas.records import Position
+from arcstream_schemas.states import StateRow
 
 _ENCODED_AT_ONCE = 1024
 
@@ -121,6 +122,10 @@ class AsyncClient:
     async def graphs(self) -> list[GraphSummary]:
         """One row for each graph of the store, the worst first, as `arcstream graphs` lists them."""
         return await asyncio.to_thread(self._session.graphs)
+
+    async def state(self, graph: str | None = None) -> list[StateRow]:
+        """The state of each vertex of the store, or of one graph, as `arcstream dump state` gives it."""
+        return await asyncio.to_thread(self._session.state, graph)
 
     async def _submit(self, call: Call, turn: int) -> Verdict:
         if not call.is_over:

@@ -17,6 +17,7 @@ from arcstream.repair import RepairingGraph
 from arcstream_engine import DynamicGraph
 from arcstream_schemas.events import Verdict
 from arcstream_schemas.records import Entry, Position
+from arcstream_schemas.states import StateRow
 
 
 class Client:
@@ -94,6 +95,10 @@ class Client:
     def graphs(self) -> list[GraphSummary]:
         """One row for each graph of the store, the worst first, as `arcstream graphs` lists them."""
         return self._session.graphs()
+
+    def state(self, graph: str | None = None) -> list[StateRow]:
+        """The state of each vertex of the store, or of one graph, as `arcstream dump state` gives it."""
+        return self._session.state(graph)
 
     def _submit(self, entries: list[Entry], timeout: float | None) -> list[Verdict]:
         call = Call(timeout)

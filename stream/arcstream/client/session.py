@@ -16,6 +16,7 @@ from arcstream.core.base import after, start_from_base
 from arcstream.core.catalog import GraphSummary, summaries
 from arcstream.core.deadline import Deadline
 from arcstream.core.recovery import recover_held
+from arcstream.core.state_table import state_rows
 from arcstream.core.store import Store, held_back, home_of, within
 from arcstream.errors import StoreError, Unreachable
 from arcstream.evidence.explanation import Explanation
@@ -25,6 +26,7 @@ from arcstream.stores import is_kafka, open_store
 from arcstream.stores.sqlite.store import EmbeddedStore
 from arcstream_engine import DynamicGraph
 from arcstream_schemas.events import Verdict
+from arcstream_schemas.states import StateRow
 
 CLOSING_SECONDS = 3.0
 """How long `close` waits for calls that depend on a broker or a worker."""
@@ -144,6 +146,12 @@ class Session:
     def graphs(self) -> list[GraphSummary]:
         self.require_open()
         return summaries(self.store())
+
+    def state(self, graph: str | None) -> list[StateRow]:
+        self.require_open()
+        store = self.store()
+        partitions = range(store.partitions) if graph is None else [home_of(store, graph)]
+        return [row for partition in partitions for row in state_rows(store, partition, graph)]
 
     def close(self) -> None:
         """Refuses new calls, lets the others finish or fails them, and closes the store."""

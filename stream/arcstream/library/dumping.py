@@ -8,14 +8,16 @@ from msgspec.structs import replace
 from arcstream.core.base import after, start_from_base
 from arcstream.core.history import TimeWriter, as_unreadable, updates_as_read, verdict_finder
 from arcstream.core.rebuild import base_snapshots, entries_of
+from arcstream.core.state_table import state_rows
 from arcstream.core.store import Store, home_of, partitioner_of
 from arcstream.errors import InputError
 from arcstream.evidence.places import Place, line_of_invalid, line_of_update
 from arcstream.library.opening import FilePath, use_store
 from arcstream_schemas.codec import DecodeError, checksum, decode_snapshot, encode, to_json
+from arcstream_schemas.states import encode_state
 from arcstream_schemas.updates import Invalid, key_for, read_update
 
-EVENTS = ("updates", "verdicts", "snapshots", "audits")
+EVENTS = ("updates", "verdicts", "snapshots", "audits", "state")
 
 
 def dump(
@@ -30,7 +32,8 @@ def dump(
     """Yields a store's "updates", "verdicts", "snapshots" or "audits", partition by partition, each as a line of JSON.
 
     `graph` or `partition` narrows them. On a trimmed store, `with_base` puts updates first that rebuild its base.
-    Each update has its partition and offset in its `meta`, for `verify`.
+    Each update has its partition and offset in its `meta`, for `verify`. "state" gives a row for each vertex, as in
+    the state topic, but needs no such topic.
     """
     if events not in EVENTS:
         raise InputError(f"the events are one of {', '.join(EVENTS)}, not {events!r}")
@@ -40,6 +43,9 @@ def dump(
         for number in _partitions(log, partition, graph):
             if events == "updates":
                 yield from _updates(log, number, graph, with_base)
+            elif events == "state":
+                start_from_base(log, number)
+                yield from map(encode_state, state_rows(log, number, graph))
             else:
                 yield from _lines(log, events, number, graph)
 
