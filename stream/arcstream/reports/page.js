@@ -138,7 +138,8 @@ function find() {
     if (element instanceof HTMLElement) element.hidden = !isMatch;
   }
   const total = [...everyName].filter(matches).length;
-  document.getElementById("found").value = query && `${total.toLocaleString("en")} found`;
+  const where = graphs.some((graph) => graph.isMerged) ? " among the names drawn" : "";
+  document.getElementById("found").value = query && `${total.toLocaleString("en")} found${where}`;
   if (!explain) return;
   // A picture of a large graph leaves most names out, so a name that is not found may be a vertex all the same.
   const element = [...document.querySelectorAll("[data-exact]")].find((one) => (one.dataset.find ?? one.textContent) === query);

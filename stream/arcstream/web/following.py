@@ -20,6 +20,8 @@ from arcstream_schemas.codec import decode_snapshot
 _GATHER_S = 0.2
 """Verdicts are gathered for this long, since to fetch their updates takes several requests however few they are."""
 _GATHER_BYTES = 4 * 1024 * 1024
+_REST_S = 0.25
+"""A pause between two looks at a quiet partition. It halves the work of an idle server."""
 _RETRY_S = 0.5
 _RETRY_AFTER_A_FAULT_S = 30.0
 
@@ -80,23 +82,19 @@ class Follower(Thread):
         return None if snapshot is None else Copy(restore_graph(decode_snapshot(snapshot)), offset, first_rejection)
 
     def run(self) -> None:
+        """After an outage it goes on where it was. After any other failure, a newer checkpoint may lead past it."""
+        catalog = None
         while not self._stopping.is_set():
             try:
-                self._follow(self._catalog or self._recover())
-            except Unreachable as error:
-                self._pause(str(error), _RETRY_S)
-            except Trimmed as error:
-                self._catalog = None
-                self._pause(str(error), _RETRY_S)
+                catalog = catalog or self._recover()
+                self._follow(catalog)
             except Exception as error:
-                self._catalog = None
-                if str(error) != self.trouble and not self._stopping.is_set():
+                is_fault = not isinstance(error, Unreachable | Trimmed)
+                if is_fault and str(error) != self.trouble and not self._stopping.is_set():
                     _log.error("%s", error, exc_info=not isinstance(error, ArcstreamError))
-                self._pause(str(error) or repr(error), _RETRY_AFTER_A_FAULT_S)
-
-    def _pause(self, trouble: str, seconds: float) -> None:
-        self.trouble = trouble
-        self._stopping.wait(seconds)
+                catalog = catalog if isinstance(error, Unreachable) else None
+                self.trouble = str(error) or repr(error)
+                self._stopping.wait(_RETRY_AFTER_A_FAULT_S if is_fault else _RETRY_S)
 
     def _recover(self) -> Catalog:
         self._catalog = catalog = Catalog(self.log, self.partition)
@@ -109,6 +107,8 @@ class Follower(Thread):
             while not self._stopping.is_set():
                 if gathered := _gather(arriving):
                     self._apply(catalog, gathered)
+                else:
+                    self._stopping.wait(_REST_S)
                 self.trouble = None
                 if self.published and (first := self.first_offset) > self._forgotten_before:
                     with self._lock:

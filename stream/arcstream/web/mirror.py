@@ -35,7 +35,7 @@ class Mirror(Thread):
         self._store: OwnStore | None = None
         self._file: os.stat_result | None = None
         self._stopping, self._followers_stop = Event(), Event()
-        self._trouble: str | None = None
+        self._trouble: Exception | None = None
         self._delays: list[str] = []
         self._answered_at: float | None = None
         self._last_updates: dict[int, int | None] = {}
@@ -63,8 +63,10 @@ class Mirror(Thread):
 
     def outage(self) -> str | None:
         """Why the store as a whole cannot be read, or None if it can."""
-        trouble = self._trouble
-        if trouble is None or self._answered_at is None:
+        if (error := self._trouble) is None:
+            return None
+        trouble = str(error) or repr(error)
+        if self._answered_at is None:
             return trouble
         since = time.strftime("%b %d, %H:%M:%S UTC", time.gmtime(self._answered_at))
         return f"The store was last read at {since}. Since then: {trouble}"
@@ -132,8 +134,15 @@ class Mirror(Thread):
             self._close()
 
     def _open(self) -> OwnStore:
-        self._store = store = open_store(self.location, create=False, kafka_config=self._kafka_config)
-        self._file = None if is_kafka(self.location) else os.stat(self.location)
+        """The old followers' graphs give way only to those of a store that is sound."""
+        store = open_store(self.location, create=False, kafka_config=self._kafka_config)
+        try:
+            self._file = None if is_kafka(self.location) else os.stat(self.location)
+            self._require_sound(store)
+        except BaseException:
+            store.close()
+            raise
+        self._store = store
         self._followers_stop, self._last_updates, self._delays = Event(), {}, []
         self.followers = [Follower(store, partition, self._followers_stop) for partition in range(store.partitions)]
         for follower in self.followers:
@@ -151,11 +160,14 @@ class Mirror(Thread):
                 store.close()
 
     def _look(self, store: OwnStore) -> None:
+        store = within(store, Deadline(LOOK_PATIENCE_S))
+        self._require_sound(store)
+        self._delays = [delay for follower in self.followers if (delay := self._delay(store, follower))]
+
+    def _require_sound(self, store: OwnStore) -> None:
         if self._file is not None and not _is_at(self.location, self._file):
             raise StoreError(f"store {self.location}: the file has been deleted or replaced")
-        store = within(store, Deadline(LOOK_PATIENCE_S))
         store.look(on_fault=lambda partition, fault: _log.warning("%s", fault, extra={"partition": partition}))
-        self._delays = [delay for follower in self.followers if (delay := self._delay(store, follower))]
 
     def _delay(self, store: OwnStore, follower: Follower) -> str | None:
         """A sentence, if an update that was there at the last look is still not applied."""
@@ -178,9 +190,10 @@ class Mirror(Thread):
         )
 
     def _report(self, error: Exception) -> None:
-        if self._trouble is None and not self._stopping.is_set():
+        """A line in the log for each kind of trouble, and not for each look."""
+        if type(error) is not type(self._trouble) and not self._stopping.is_set():
             _log.warning("%s", error, exc_info=not isinstance(error, ArcstreamError))
-        self._trouble = str(error) or repr(error)
+        self._trouble = error
 
 
 def _is_at(path: str, file: os.stat_result) -> bool:

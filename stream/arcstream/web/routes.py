@@ -6,6 +6,7 @@ prefix that a proxy gives them, and a browser has no `..` to resolve.
 
 import logging
 from collections.abc import Awaitable, Callable, Collection
+from contextlib import suppress
 from http import HTTPStatus
 from threading import Event
 from typing import TypeVar
@@ -238,9 +239,10 @@ def _existing(follower: Follower, graph: str) -> Copy:
 def _with_rejections(follower: Follower, graph: str, copy: Copy, is_out: bool) -> Shown:
     """Without the log, the graph can still be drawn."""
     if copy.first_rejection is not None and not is_out:
-        log = within(follower.log, Deadline(_PATIENCE_S))
-        return with_rejections(log, graph, copy.held, graph, start=copy.first_rejection, at=copy.offset)
-    notes = [] if copy.first_rejection is None else ["Its rejections are left out, since the store cannot be read."]
+        with suppress(StoreError):
+            log = within(follower.log, Deadline(_PATIENCE_S))
+            return with_rejections(log, graph, copy.held, graph, start=copy.first_rejection, at=copy.offset)
+    notes = [] if copy.first_rejection is None else ["Its rejections are left out, since the log cannot be read now."]
     return Shown(graph, result_of(graph, copy.held), notes)
 
 
