@@ -23,6 +23,8 @@ ROOTS = {
 COMPILED = [
     "engine/arcstream_engine/**/*.py",
     "schemas/arcstream_schemas/expiry.py",
+    "schemas/arcstream_schemas/shortening.py",
+    "schemas/arcstream_schemas/updates.py",
     "checker/arcstream_checker/*.py",
     "stream/arcstream/repair/*.py",
     "stream/arcstream/core/changes.py",

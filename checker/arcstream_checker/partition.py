@@ -76,7 +76,7 @@ class Partition:
             return self._check_misread(update, verdict)
         name: str | None = update.graph
         known = None if name is None else self.graphs.get(name)
-        code = self.follow(update) if version > 1 or self.sources else None
+        code = self.follow(update) if version > 1 or len(self.sources) > 0 else None
         if name in self.untrusted:
             if type(update) is not Drop or code is not None:
                 return False
@@ -194,8 +194,10 @@ class Partition:
         kind = type(update)
         may_start = kind is Insert or kind is Report
         tracked = Tracked(rules_of(update) if may_start else DEFAULT_RULES) if known is None else known
-        differing = tracked.rules.differences(rules_of(update)) if may_start and update.rules is not UNSET else None
-        if verdict.rules_differ != (differing or None):
+        differing = None
+        if may_start and update.rules is not UNSET and (rules := rules_of(update)) != tracked.rules:
+            differing = tracked.rules.differences(rules)
+        if verdict.rules_differ != differing:
             raise Refuted(f"`rules_differ` is given as {quote(verdict.rules_differ)}, but it is {quote(differing)}")
         if tracked.expiry is not None or verdict.expired is not None:
             self._forget_sources(update.graph, tracked.check_expired(update, time_ms, verdict))

@@ -50,10 +50,9 @@ class Quarantine:
                 check_unchanged(evidence)
 
         self.tolerated.discard(vertex)
-        self._reasons.note_change(vertex)
         if is_beside_order:
             self._set_edge(vertex, listed[0], op == "add_edge")
-        else:
+        elif op != REPEAT:
             self._unlink(vertex)
             if was_kept and changes_order:
                 self._check_first_move(op, vertex, near, moves)
@@ -142,7 +141,6 @@ class Quarantine:
     def forget(self, vertex: object) -> None:
         """Drops all that is noted here of a vertex. Its place in the order is for the caller."""
         self.tolerated.discard(vertex)
-        self._reasons.note_change(vertex)
         self._unlink(vertex)
 
     def _is_out(self, vertex: object) -> bool:
@@ -176,7 +174,6 @@ class Quarantine:
         if move.op == "replace" or vertex not in self or (vertex in self.held) != (move.op == "insert"):
             raise Refuted(f"a move cannot {move.op} {quote(vertex)} here")
         near = self.neighbors(vertex)
-        self._reasons.note_change(vertex)
         self._unlink(vertex)
         self._graph.accept(move.op, vertex, near - self.held if move.op == "insert" else set(), move.proof)
         self._link(vertex, near)
@@ -243,6 +240,7 @@ class Quarantine:
         self._reasons.witnesses[vertex] = witness
 
     def _set_edge(self, vertex: object, other: object, is_wanted: bool) -> None:
+        self._reasons.note_change(vertex)
         for one, two in (vertex, other), (other, vertex):
             near = self._edges.setdefault(one, set())
             (near.add if is_wanted else near.discard)(two)
@@ -252,6 +250,7 @@ class Quarantine:
     def _unlink(self, vertex: object) -> None:
         self.held.discard(vertex)
         self._reasons.witnesses.pop(vertex, None)
+        self._reasons.note_change(vertex)
         for other in self._edges.pop(vertex, ()):
             self._edges[other].remove(vertex)
             if not self._edges[other]:

@@ -118,10 +118,14 @@ class Tracked:
 
     def _check_with_reports(self, op: str, vertex: str, listed: list[Any], verdict: Verdict) -> None:
         """A report counts as the `insert` or the `replace` that gives the overlaps which follow from the lists."""
-        reports, old = self._lists(), self._neighbors(vertex)
-        own: set[object] | None = None
-        if op == "report":
-            own = set(listed) - {vertex}
+        reports = self._lists()
+        own: set[object] | None = set(listed) if op == "report" else None
+        if own is not None and own == reports.lists.get(vertex):  # The same lists lead to the same overlaps.
+            self._check_valid(REPEAT, vertex, [], verdict)
+            return None
+        old = self._neighbors(vertex)
+        if own is not None:
+            own.discard(vertex)
             if reports.is_overfull(vertex, own, self.size()):
                 return check_invalid(verdict, "too_many_waiting")
             near = reports.overlaps(vertex, own)

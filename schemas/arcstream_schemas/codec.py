@@ -14,6 +14,7 @@ import msgspec
 
 from arcstream_schemas.events import LATEST_VERSION, VERSION, Count, Snapshot, Verdict
 from arcstream_schemas.limits import MAX_NESTING
+from arcstream_schemas.shortening import shortened
 
 Encoding = Literal["msgpack", "json"]
 T = TypeVar("T")
@@ -57,9 +58,8 @@ class UnsupportedVersion(DecodeError):
 
 
 def encode(event: object, encoding: Encoding = "msgpack") -> bytes:
-    """MessagePack is in its shortest form, though msgspec sizes a map's header for every field it could have."""
-    data = ENCODERS[encoding](event)
-    return bytes([0x80 | data[2]]) + data[3:] if data[:2] == b"\xde\0" and data[2] < 16 else data
+    """MessagePack is in its shortest form."""
+    return shortened(ENCODERS[encoding](event))
 
 
 def encoding_of(data: bytes) -> Encoding:

@@ -1,8 +1,9 @@
 """The rules that a graph is held to, and how an update or a snapshot states them."""
 
-from typing import Any, Final
+from functools import lru_cache
+from typing import Final
 
-from msgspec import UNSET, Struct
+from msgspec import UNSET, Struct, UnsetType
 
 from arcstream_schemas.events import (
     Create,
@@ -59,20 +60,27 @@ class GraphRules(Struct, frozen=True, gc=False):
 
 
 DEFAULT_RULES: Final = GraphRules()
-_RULES_OF_A_BARE_REPORT: Final = GraphRules(on_conflict="repair")
 
 
 def rules_of(update: Create | Insert | Report) -> GraphRules:
     """The rules that a graph gets if this update starts it."""
-    stated: Any = update if isinstance(update, Create) else update.rules
-    if stated is UNSET:
-        return _RULES_OF_A_BARE_REPORT if isinstance(update, Report) else DEFAULT_RULES
-    on_conflict: OnConflict = stated.on_conflict or ("repair" if isinstance(update, Report) else "reject")
+    if type(update) is Create:
+        return _filled_in(update, "reject")
+    return _carried(update.rules, type(update) is Report)  # type: ignore[union-attr]
+
+
+@lru_cache(maxsize=256)
+def _carried(rules: Rules | UnsetType, is_report: bool) -> GraphRules:
+    """A producer sends the same rules with every update."""
+    return _filled_in(Rules() if rules is UNSET else rules, "repair" if is_report else "reject")
+
+
+def _filled_in(stated: Create | Rules, by_default: OnConflict) -> GraphRules:
     return GraphRules(
         stated.graph_class,
         stated.unknown_neighbors,
-        on_conflict if stated.tolerance is None else "repair",
-        stated.tolerance,
+        (stated.on_conflict or by_default) if stated.tolerance is None else "repair",
+        None if stated.tolerance is None else abs(stated.tolerance),  # The cache cannot tell -0.0 from 0.0.
         stated.edges,
         None if stated.expire_after is None else duration_ms(stated.expire_after),
     )

@@ -109,4 +109,5 @@ def test_a_window_that_only_expires_keeps_its_memory_flat(count):
         (early_bytes, early_size), (late_bytes, late_size) = slide(0, 1000), slide(1000, count)
     finally:
         tracemalloc.stop()
-    assert late_size == early_size < 200 and late_bytes < 1.2 * early_bytes
+    assert late_size == early_size == 8 + 90 * 5  # A graph, and each vertex with its source and three names.
+    assert late_bytes < 1.2 * early_bytes

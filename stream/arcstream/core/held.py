@@ -108,6 +108,11 @@ class HeldGraph:
     def quarantine_size(self) -> int:
         return 0
 
+    def reports_size(self) -> int:
+        """How many names the reports list, all together."""
+        sightings = self._sightings()
+        return 0 if sightings is None else sightings.size
+
     def size(self) -> int:
         """How many vertices there are in all three states."""
         return len(self.graph) + self.tolerated_size() + self.quarantine_size()

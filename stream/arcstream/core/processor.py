@@ -36,6 +36,7 @@ from arcstream_schemas.events import (
 from arcstream_schemas.records import Entry, Headers, Record
 from arcstream_schemas.routing import Partitioner
 from arcstream_schemas.rules import DEFAULT_RULES, rules_of
+from arcstream_schemas.shortening import shortened
 from arcstream_schemas.updates import Invalid, quote, read_update
 
 SNAPSHOT_INTERVAL: Final = 1000
@@ -48,7 +49,6 @@ _GRAPH_WEIGHT: Final = 8
 
 _DRAFTS_FOR_EACH_UPDATE: Final = 64
 _UPDATES_BETWEEN_LOOKS: Final = 16
-_SHORT_HEADERS: Final = [bytes([0x80 | fields]) for fields in range(16)]
 
 
 @final
@@ -140,6 +140,7 @@ class Processor:
         self._encode: Callable[[Any], bytes] = ENCODERS[encoding]
         self._partitioner: Partitioner = partitioner
         self._sources = Sources({})
+        self._listed = 0
         self._snapshot_interval = snapshot_interval
         self._since_checkpoint = 0
         self._checkpoint_owed = False
@@ -148,7 +149,7 @@ class Processor:
     def restore(self, offset: int, snapshots: list[Snapshot]) -> None:
         """Takes on the state after `offset` from a checkpoint. Raises CorruptState, and then changes nothing."""
         self.graphs = {part.graph: restore_graph(part) for part in snapshots if part.graph is not None}
-        self.vertex_count = self.tolerated = self.quarantined = 0
+        self.vertex_count = self.tolerated = self.quarantined = self._listed = 0
         for held in self.graphs.values():
             self._count(held, 1)
         self._sources = Sources(next((part.sources for part in snapshots if part.graph is None), {}))
@@ -175,7 +176,7 @@ class Processor:
             headers = record.headers
             if headers is not None:
                 output.carry(headers)
-            output.add(verdict, self._encoded(verdict))
+            output.add(verdict, shortened(self._encode(verdict)))
             if self._snapshot_interval > 0:
                 left = self._updates_until_checkpoint()
                 if left <= 0:
@@ -190,7 +191,7 @@ class Processor:
 
     def repeat(self, record: Record) -> bytes:
         """Applies an update whose verdict and snapshots are in the log already, and returns its verdict."""
-        encoded = self._encoded(self._apply(record, None))
+        encoded = shortened(self._encode(self._apply(record, None)))
         if self._updates_until_checkpoint() <= 0:
             self._since_checkpoint = 0
         return encoded
@@ -225,9 +226,9 @@ class Processor:
         return output.snapshots
 
     def size(self) -> int:
-        """Of the state: a vertex or a source counts 1, and a graph 8."""
+        """Of the state: a vertex, a source or a name in a report counts 1, and a graph 8."""
         vertices = self.vertex_count + self.tolerated + self.quarantined
-        return vertices + self._sources.count + _GRAPH_WEIGHT * len(self.graphs)
+        return vertices + self._sources.count + self._listed + _GRAPH_WEIGHT * len(self.graphs)
 
     def _updates_until_checkpoint(self) -> int:
         return max(self._snapshot_interval, (self.size() + 1) // 2) - self._since_checkpoint
@@ -254,11 +255,6 @@ class Processor:
             held = self.graphs.get(name)
             if held is not None and len(held.graph) * _DRAFTS_FOR_EACH_UPDATE < self.size():
                 draft_of(name, held, self.partition)
-
-    def _encoded(self, verdict: Verdict) -> bytes:
-        """In shortest form. msgspec sizes a map's header for all the fields that it could have, which is over 15."""
-        data = self._encode(verdict)
-        return _SHORT_HEADERS[data[2]] + data[3:] if data[0] == 0xDE and data[2] < 16 else data
 
     def _apply(self, record: Record, rows: Rows | None) -> Verdict:
         offset: int = record.offset
@@ -350,6 +346,7 @@ class Processor:
         self.vertex_count += sign * len(held.graph)
         self.tolerated += sign * held.tolerated_size()
         self.quarantined += sign * held.quarantine_size()
+        self._listed += sign * held.reports_size()
 
 
 def _key(graph: str | None) -> bytes | None:

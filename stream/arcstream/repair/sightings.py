@@ -29,6 +29,8 @@ class Sightings:
     def __init__(self, needs_both: bool, is_present: Callable[[Hashable], bool]) -> None:
         self.lists: dict[Hashable, Names] = {}
         """In the order of the first reports."""
+        self.size = 0
+        """How many names all the lists have together."""
         self._needs_both = needs_both
         self._is_present = is_present
         self._listed_by: dict[Hashable, set[Hashable]] = {}
@@ -127,6 +129,7 @@ class Sightings:
                 del own[name]
 
     def _index(self, vertex: Hashable, name: Hashable, is_listed: bool) -> None:
+        self.size += 1 if is_listed else -1
         if is_listed:
             self._listed_by.setdefault(name, set()).add(vertex)
         else:
