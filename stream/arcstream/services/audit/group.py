@@ -5,14 +5,25 @@ from collections.abc import Collection
 from typing import Any
 
 from kafka import ConsumerRebalanceListener, KafkaConsumer, TopicPartition
+from kafka.admin import OffsetSpec
 from kafka.coordinator.assignors.sticky.sticky_assignor import StickyPartitionAssignor
 
 from arcstream.stores.kafka.connection import consumer_options, explained, persist
-from arcstream.stores.kafka.settings import Cluster
+from arcstream.stores.kafka.settings import Cluster, Topic
+from arcstream.stores.kafka.store import KafkaStore
+from arcstream.stores.kafka.truncation import list_offsets
 
 _JOIN = "join the auditors' group"
 _JOIN_WAIT_MS = 1000
 _POLL_INTERVAL_S = 0.15
+_READ: tuple[Topic, ...] = "updates", "verdicts", "snapshots"
+
+
+def ends_of(store: KafkaStore, partitions: frozenset[int]) -> dict[int, list[int]]:
+    """The committed ends of the topics that an auditor reads, in one request to each leader."""
+    places = [(topic, partition) for topic in _READ for partition in partitions]
+    ends = list_offsets(store.connection, places, OffsetSpec.LATEST, "read_committed") if places else {}
+    return {partition: [ends[topic, partition] for topic in _READ] for partition in partitions}
 
 
 class Group(ConsumerRebalanceListener):  # type: ignore[misc]

@@ -2,7 +2,7 @@
 
 import logging
 import time
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Mapping
 from contextlib import closing, suppress
 from functools import partial
 from threading import Event
@@ -17,9 +17,15 @@ from arcstream.stores.sqlite.log import SqliteLog
 from arcstream_schemas.audits import Finding
 
 _IDLE_S = 0.2
+_MOST_NAPS = 5
+"""After a few seconds with nothing to do, the auditor sleeps this many times `_IDLE_S` between two rounds."""
+_ROUNDS_FOR_EACH_NAP = 5
 _PUBLISH_S = 1.0
 _QUIET_S = 10.0
-"""How often a partition with no new verdict is looked at in full, for its lag and for stray snapshots."""
+"""How often a store in which nothing happens is looked at in full."""
+
+Ends = Mapping[int, object]
+"""For each partition, a value that changes whenever there may be something new to read."""
 
 _log = logging.getLogger(__name__)
 
@@ -28,13 +34,18 @@ def follow(store: Store, monitor: Monitor, stop: Event) -> bool:
     """Runs a `LiveAuditor`. On Kafka it shares the partitions with the store's other auditors."""
     if isinstance(store, SqliteLog):
         return LiveAuditor(store, monitor, lambda: frozenset([0])).run(stop)
-    from arcstream.services.audit.group import Group
+    from arcstream.services.audit.group import Group, ends_of
     from arcstream.stores.kafka.store import KafkaStore
 
     assert isinstance(store, KafkaStore)
     look = partial(store.look, LOOK_PATIENCE_S, auditor=True)
     with closing(Group(store.cluster)) as group:
-        return LiveAuditor(store, monitor, group.assigned, (Unreachable,), look).run(stop)
+        return LiveAuditor(store, monitor, group.assigned, (Unreachable,), look, partial(ends_of, store)).run(stop)
+
+
+def _last_updates(store: Store, partitions: frozenset[int]) -> Ends:
+    """In a file, an update comes with its verdict. A stray snapshot comes with neither, so the time counts too."""
+    return {partition: (store.last_update(partition), time.monotonic() // _QUIET_S) for partition in partitions}
 
 
 class _Followed:
@@ -44,7 +55,8 @@ class _Followed:
         self._metrics = metrics
         self._recovering_since: float | None = time.monotonic()
         self._pass: Generator[list[Finding], None, None] | None = None
-        self._passed_at = self._published_at = float("-inf")
+        self._ends: object = None
+        self._published_at = float("-inf")
         self._changed = True
         self.audit = PartitionAudit(store, partition, resume=True)
         start = self.audit.ledger.offset + 1
@@ -54,11 +66,11 @@ class _Followed:
     def recovering(self) -> bool:
         return self._recovering_since is not None
 
-    def turn(self) -> bool:
+    def turn(self, ends: object) -> bool:
         """Checks one stretch, and returns whether more is waiting."""
         now = time.monotonic()
-        if self._pass is None and (now - self._passed_at >= _QUIET_S or self.audit.has_new_verdicts()):
-            self._pass, self._passed_at = self.audit.check(), now
+        if self._pass is None and ends != self._ends:
+            self._pass, self._ends = self.audit.check(), ends
         findings = None if self._pass is None else next(self._pass, None)
         if findings is None:
             self._pass = None
@@ -89,6 +101,7 @@ class LiveAuditor:
     """`assigned` gives the partitions to audit, or after a wait None, while that is unsettled.
 
     `passing` errors are waited out. `look` raises if the store is not the one that was opened, or not whole.
+    `ends` tells which of some partitions have anything new.
     """
 
     def __init__(
@@ -98,13 +111,17 @@ class LiveAuditor:
         assigned: Callable[[], frozenset[int] | None],
         passing: tuple[type[Exception], ...] = (),
         look: Callable[[], None] = lambda: None,
+        ends: Callable[[frozenset[int]], Ends] | None = None,
     ) -> None:
         self._store = store
         self._monitor = monitor
         self._assigned = assigned
         self._passing = passing
         self._look = look
-        self._looked_at = float("-inf")
+        self._ask_ends = ends or partial(_last_updates, store)
+        self._ends: Ends = {}
+        self._looked_at = self._asked_at = float("-inf")
+        self._naps = 1
         self._metrics = Metrics(monitor.registry)
         self._followed: dict[int, _Followed] = {}
         self._clean = True
@@ -112,6 +129,7 @@ class LiveAuditor:
     def run(self, stop: Event) -> bool:
         """Audits until `stop` is set. Returns whether each partition that it held is verified as far as it came."""
         outage: Exception | None = None
+        idle_rounds = 0
         while not stop.is_set():
             self._monitor.beat()
             try:
@@ -128,8 +146,11 @@ class LiveAuditor:
                 if outage is not None and self._monitor.not_ready is None:
                     _log.info("the store answers again")
                     outage = None
-            if not busy:
-                time.sleep(_IDLE_S)  # `stop.wait` holds a lock that a signal handler would block on in `stop.set`.
+            idle_rounds = 0 if busy or outage else idle_rounds + 1
+            self._naps = min(_MOST_NAPS, 1 + idle_rounds // _ROUNDS_FOR_EACH_NAP)
+            for _ in range(self._naps):
+                if not busy and not stop.is_set():
+                    time.sleep(_IDLE_S)  # `stop.wait` holds a lock that a signal handler would block on in `stop.set`.
         if outage is not None:
             raise outage
         for partition, followed in self._followed.items():
@@ -141,7 +162,7 @@ class LiveAuditor:
         return self._clean
 
     def _round(self, stop: Event) -> bool:
-        if time.monotonic() - self._looked_at >= LOOK_INTERVAL_S:
+        if time.monotonic() - self._looked_at >= (_QUIET_S if self._naps == _MOST_NAPS else LOOK_INTERVAL_S):
             self._look()
             self._looked_at = time.monotonic()
         assigned = self._assigned()
@@ -151,6 +172,8 @@ class LiveAuditor:
         for partition in self._followed.keys() - assigned:
             self._followed.pop(partition).close()
             _log.info("partition %d: passed to another auditor", partition, extra={"partition": partition})
+        if assigned != self._ends.keys() or time.monotonic() - self._asked_at >= _IDLE_S:
+            self._ends, self._asked_at = self._ask_ends(assigned), time.monotonic()
         busy = False
         for partition in sorted(assigned):
             if stop.is_set():
@@ -166,7 +189,7 @@ class LiveAuditor:
     def _turn(self, partition: int) -> bool:
         followed = self._followed[partition]
         try:
-            return followed.turn()
+            return followed.turn(self._ends[partition])
         except BaseException:
             # It may have stopped inside a checkpoint, or ahead of what it published. The audits say where to go on.
             self._followed.pop(partition).close()

@@ -42,13 +42,6 @@ class PartitionAudit:
         """How far any auditor had said that it had come, when last seen."""
         return -1 if self._progress is None else self._progress.offset
 
-    def has_new_verdicts(self) -> bool:
-        try:
-            with closing(self._store.scan("verdicts", self._partition, self.ledger.next_verdict)) as verdicts:
-                return next(verdicts, None) is not None
-        except Trimmed:
-            return True
-
     def check(self, *, is_last: bool = False) -> Generator[list[Finding], None, None]:
         """Checks up to the last verdict that there is now, and yields the findings of each short stretch.
 
