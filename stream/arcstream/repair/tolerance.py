@@ -6,10 +6,10 @@ count by about one. A vertex that is well within the tolerance therefore has *sl
 One that is costly to judge sits out a few in any case, which pay for its next judgement.
 """
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from typing import Final
 
-from arcstream.repair.claims import Claims
+from arcstream.repair.claims import QUARANTINED, Claims
 from arcstream_engine import NearMiss
 from arcstream_schemas.rules import most_changes
 
@@ -26,6 +26,18 @@ def due(claims: Claims) -> list[Hashable]:
         found.append(vertex)
         left -= claims.steps_for(vertex)
     return found
+
+
+def judge_all(claims: Claims, vertices: Iterable[Hashable], touched: Hashable) -> dict[Hashable, NearMiss | None]:
+    """Judges those of the vertices that are not kept, if the graph has a tolerance.
+
+    `touched` has had an update that left it where it was, give or take one edge. If it is heavy and in quarantine, that
+    is no reason to read all its overlaps.
+    """
+    if claims.tolerance is None:
+        return {}
+    spared = touched if claims.is_heavy(touched) and claims.state_of(touched) == QUARANTINED else None
+    return {name: judge(claims, name, claims.tolerance) for name in vertices if name in claims.held and name != spared}
 
 
 def judge(claims: Claims, vertex: Hashable, tolerance: float) -> NearMiss | None:

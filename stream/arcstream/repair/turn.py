@@ -45,16 +45,7 @@ def conclude(
         if name in claims.held and claims.held[name].witness is None:
             search.admit_if_fit(name)
 
-    if (
-        not is_newly_held
-        and claims.is_heavy(vertex)
-        and claims.state_of(vertex) == QUARANTINED
-        and vertex not in fallen
-    ):
-        del in_question[vertex]  # One edge more or less is no reason to read all its overlaps.
-    misses: dict[Hashable, NearMiss | None] = {}
-    if claims.tolerance is not None:
-        misses = {name: tolerance.judge(claims, name, claims.tolerance) for name in in_question if name in claims.held}
+    misses = tolerance.judge_all(claims, in_question, None if is_newly_held or vertex in fallen else vertex)
 
     def witness_against(name: Hashable) -> Witness:
         witness = claims.held[name].witness or search.admit_if_fit(name)
