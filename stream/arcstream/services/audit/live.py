@@ -17,9 +17,9 @@ from arcstream.stores.sqlite.log import SqliteLog
 from arcstream_schemas.audits import Finding
 
 _IDLE_S = 0.2
-_MOST_NAPS = 5
-"""After a few seconds with nothing to do, the auditor sleeps this many times `_IDLE_S` between two rounds."""
-_ROUNDS_FOR_EACH_NAP = 5
+_MOST_NAPS = 10
+"""After a while with nothing to do, the auditor sleeps this many times `_IDLE_S` between two rounds."""
+_ROUNDS_FOR_EACH_NAP = 2
 _PUBLISH_S = 1.0
 _QUIET_S = 10.0
 """How often a store in which nothing happens is looked at in full."""
