@@ -13,7 +13,7 @@ from arcstream.repair import tolerance
 from arcstream.repair.claims import KEPT, QUARANTINED, Claims
 from arcstream.repair.exchange import Search
 from arcstream.repair.outcome import Outcome
-from arcstream_engine import NearMiss, Witness
+from arcstream_engine import Witness
 
 
 def confirm(claims: Claims, evicted: Container[Hashable]) -> dict[Hashable, Witness]:
