@@ -1,9 +1,9 @@
 """Reading a representation out: a vertex's neighbours, the whole order, and a model of arcs."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable
 from typing import Final
 
-from arcstream_engine.blocks import Block, Side, Vertex
+from arcstream_engine.blocks import Side, Vertex
 from arcstream_engine.errors import GraphError
 from arcstream_engine.paths import end_of_line
 from arcstream_engine.representation import Representation
@@ -21,18 +21,12 @@ def neighbors_of(vertex: Vertex) -> list[Vertex]:
 
 def are_adjacent(one: Vertex, other: Vertex) -> bool:
     """It goes through the blocks around both at once, and stops when either runs out."""
-    for near_one, near_other in zip(_blocks_around(one), _blocks_around(other), strict=False):
-        if near_one is other.block or near_other is one.block:
-            return one is not other
-    return False
-
-
-def _blocks_around(vertex: Vertex) -> Iterator[Block]:
-    side, last = vertex.block.far_left, vertex.block.far_right
-    while side is not last:
-        yield side.block
-        side = side.next
-    yield last.block
+    near_one, near_other = one.block.far_left, other.block.far_left
+    while near_one.block is not other.block and near_other.block is not one.block:
+        if near_one is one.block.far_right or near_other is other.block.far_right:
+            return False
+        near_one, near_other = near_one.next, near_other.next
+    return one is not other
 
 
 def next_to(vertex: Vertex, side: Side) -> Hashable | None:
