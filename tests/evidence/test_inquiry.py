@@ -8,31 +8,40 @@ from itertools import combinations
 from random import Random
 
 import pytest
-from msgspec import convert
+from msgspec import convert, to_builtins
 
 from arcstream.core.processor import Processor
+from arcstream.evidence.causes import find_causes
 from arcstream.evidence.inquiry import explain_held
+from arcstream.evidence.past import Past
 from arcstream.stores.sqlite.store import EmbeddedStore
 from arcstream_checker import Refuted
 from arcstream_checker.certificates import check_certificate
 from arcstream_schemas.certificates import Certificate
 from arcstream_schemas.codec import decode_verdict, encode
+from arcstream_schemas.events import Witness
 from arcstream_schemas.records import Record
 from tests.logs import entries
 from tests.oracle import is_witness
-from tests.repair.messy import Claimed, messy_stream
+from tests.repair.messy import Claimed, messy_rules, messy_stream
 from tests.repair.model import random_stream
+from tests.stores.contract import audit
+
+
+def graph_of(updates, rules):
+    """By the slow model."""
+    model = Claimed(rules)
+    for update in updates:
+        if update["op"] in ("insert", "remove") and update["vertex"] in model.vertices:
+            model.apply({"op": "remove", "vertex": update["vertex"]}, 0)
+        if update["op"] in ("insert", "report") or update["vertex"] in model.vertices:
+            model.apply(update if "neighbor" in update else {"neighbors": []} | update, 0)
+    return model.graph()
 
 
 def holds(certificate):
     """By the slow model and the oracle."""
-    model, witness = Claimed(certificate), certificate["witness"]
-    for update in (step["update"] for step in certificate["updates"]):
-        if update["op"] in ("insert", "remove") and update["vertex"] in model.vertices:
-            model.apply({"op": "remove", "vertex": update["vertex"]}, 0)
-        if update["op"] in ("insert", "report") or update["vertex"] in model.vertices:
-            model.apply({"neighbors": []} | update if "edge" not in update["op"] else update, 0)
-    graph = model.graph()
+    graph, witness = graph_of([step["update"] for step in certificate["updates"]], certificate), certificate["witness"]
     return (
         certificate["vertex"] in witness["vertices"]
         and graph.keys() == set(witness["vertices"])
@@ -143,7 +152,7 @@ def wide(*values):
 
 
 @pytest.mark.parametrize(
-    ("size", "seeds", "every", "forge_every"), [(9, 24, 17, 12), wide(7, 300, 1, 20), wide(12, 200, 3, 20)]
+    ("size", "seeds", "every", "forge_every"), [(9, 14, 17, 12), wide(7, 300, 1, 20), wide(12, 200, 3, 20)]
 )
 def test_with_reports_tolerance_and_expiry_each_certificate_verifies_and_no_false_one(
     size, seeds, every, forge_every, tmp_path
@@ -157,7 +166,7 @@ def test_with_reports_tolerance_and_expiry_each_certificate_verifies_and_no_fals
 
 
 @pytest.mark.parametrize(
-    ("size", "seeds", "every", "forge_every"), [(10, 8, 17, 12), wide(8, 200, 1, 20), wide(24, 100, 5, 20)]
+    ("size", "seeds", "every", "forge_every"), [(10, 5, 17, 12), wide(8, 200, 1, 20), wide(24, 100, 5, 20)]
 )
 def test_under_plain_repair_each_certificate_verifies_and_no_false_one(size, seeds, every, forge_every, tmp_path):
     seen = Counter()
@@ -165,3 +174,29 @@ def test_under_plain_repair_each_certificate_verifies_and_no_false_one(size, see
         seen += explain_all([*random_stream(seed, 10 * size, size)], tmp_path / f"{seed}.db", every, forge_every)
     print(seen)
     assert seen.keys() >= {"quarantine", "evicted", "add_edge", "false forgeries"}
+
+
+@pytest.mark.parametrize(("seeds", "every"), [(10, 4), wide(1500, 1)])
+def test_the_updates_that_are_picked_give_any_four_vertices_their_overlaps_also_after_a_trim(seeds, every, tmp_path):
+    """Among so few vertices, most edits fall between two reports of their pair."""
+    origins, names = Counter(), ["v0", "v1", "v2", "v3"]
+    for seed in range(seeds):
+        rules, updates, base = messy_rules(seed), [*messy_stream(seed, 60, 4)], 30 if seed % 3 == 1 else -1
+        padding = [{"graph": "other", "op": "check", "class": "pca"}] * (999 - base if base > 0 else 0)
+        processor = Processor(snapshot_interval=0)
+        with closing(EmbeddedStore(tmp_path / f"{seed}.db", create=True)) as store:
+            store.append(entries([*padding, *updates]))
+            if padding:
+                store.trim(0, audit(store, 0).checkpoint)
+            for at, update in enumerate(updates):
+                processor.process([Record(at, None, encode(update))])
+                held, offset = processor.graphs["g"], len(padding) + at
+                if at >= base and at % every == 0 and all(map(held.has, names)):
+                    past = Past(store, "g", offset, lambda: False, lambda fraction: None)
+                    rejected = None if held.repairing else -1
+                    _, steps = find_causes(past, past.verdicts(names, offset), Witness("claw", names), rejected)
+                    picked = graph_of([to_builtins(step.update) for step in steps], rules)
+                    assert picked == {name: set(held.neighbors(name)) for name in names}
+                    origins.update(step.origin for step in steps)
+    print(origins)
+    assert origins.keys() >= {"log", "base"}

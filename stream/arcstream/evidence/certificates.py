@@ -39,7 +39,7 @@ def in_words(certificate: Certificate) -> Iterator[str]:
     witness, steps = certificate.witness, certificate.updates
     place = f"graph {certificate.graph}, partition {certificate.partition}, as of offset {certificate.offset}"
     yield f"Verified the certificate for {certificate.vertex} ({place}). Its updates:"
-    yield from as_table(steps[:_MOST_PRINTED])
+    yield from as_table(steps[:_MOST_PRINTED], witness)
     if len(steps) > _MOST_PRINTED:
         yield f"  and {count(len(steps) - _MOST_PRINTED, 'more update')}"
     yield f"Proved: by these updates, {explain(witness.kind, witness.vertices)}."

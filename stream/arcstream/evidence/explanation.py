@@ -1,6 +1,6 @@
 """Why one vertex is where it is: as data, in sentences, and as a certificate."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from typing import Any
@@ -21,6 +21,7 @@ from arcstream_schemas.times import END_OF_TIME_MS
 from arcstream_schemas.updates import quote
 
 _MOST_PAIRS_PRINTED = 30
+_EDGES = {"either": "one of them lists the other", "both": "each lists the other"}
 _STATES: dict[State, str] = {
     "kept": "is kept",
     "tolerated": "is tolerated: it does not fit exactly, but is accepted",
@@ -129,12 +130,9 @@ class Explanation:
             yield "It would fit now, and only waits for its turn. A `check` of the graph tries it at once."
         if self.witness is not None:
             yield f"Witness ({self.witness.kind}): {self.reason}."
-        if self.near_miss is not None:
-            changes = [f"{verb} {listing(names)}" for verb, names in self.near_miss.items() if names]
-            yield f"Near miss: it fits if its overlaps {' and '.join(changes)}."
         if self.remedy is not None:
-            yield f"Remedy: it {self.remedy}."
-        elif self.witness is not None and self.near_miss is None:
+            yield f"{'Remedy' if self.near_miss is None else 'Near miss'}: it {self.remedy}."
+        elif self.witness is not None:
             yield "Remedy: no small change to its own overlaps was found that makes it fit."
         yield from self._evidence()
         if not self.complete:
@@ -146,12 +144,12 @@ class Explanation:
     def _history(self) -> Iterator[str]:
         if (since := self.since) is not None:
             when = "" if since.time_ms is None or since.time_ms >= END_OF_TIME_MS else f" ({_moment(since.time_ms)})"
-            how = _CAUSES[since.cause] + ("" if since.update is None else f": {in_words(since.update)}")
+            how = _CAUSES[since.cause] + ("" if since.update is None else f": {_in_words(since.update)}")
             yield f"{'Since' if since.exact else 'At least since'} offset {since.offset}{when}, {how}."
         elif self.complete:
             yield "No valid update that the log still has is about it."
         if self.rejected is not None and self.state != "rejected":
-            update = in_words(self.rejected.update)
+            update = _in_words(self.rejected.update)
             yield f"Its last valid update, at offset {self.rejected.offset}, was rejected: {update}."
         if self.invalid is not None and (error := self.invalid.error) is not None:
             yield f"Its last update, at offset {self.invalid.offset}, was invalid ({error.code}): {error.message}"
@@ -169,26 +167,32 @@ class Explanation:
             yield f"  and {count(left_out, 'more overlap')}, which --json lists"
         if len(self.witness.vertices) > MOST_PAIRED:
             yield "  No other two of its vertices overlap."
+        if any(step.update.op == "report" for step in self.updates):
+            yield f"  Two vertices that have both reported overlap if {_EDGES[self.rules.edges]}."
         places_cited = sorted({place for pair in pairs for place in pair.by})
         steps = [self.updates[place] for place in places_cited] if left_out else self.updates
         if steps:
             yield from ["", "The updates:"]
-            yield from as_table(steps)
+            yield from as_table(steps, self.witness)
 
 
-def as_table(steps: Sequence[Step]) -> Iterator[str]:
-    """Each update in words, after its offset."""
+def as_table(steps: Sequence[Step], witness: Witness) -> Iterator[str]:
+    """Each update in words, after its offset. Of its neighbours, only those in the witness are named."""
+    members = set(witness.vertices)
     width = max((len(_place(step)) for step in steps), default=0)
-    return (f"  {_place(step):>{width}}  {in_words(step.update)}" for step in steps)
+    return (f"  {_place(step):>{width}}  {_in_words(step.update, members)}" for step in steps)
 
 
-def in_words(update: Update) -> str:
+def _in_words(update: Update, named: Container[str] | None = None) -> str:
     """Such as 'insert r17, with r3 and r9 (id "batch-4/17", source "lab", sequence 17)'."""
     words = f"{update.op} {getattr(update, 'vertex', '')}".rstrip()
     if isinstance(update, AddEdge | RemoveEdge):
         words += f", with {update.neighbor}"
     elif (neighbors := getattr(update, "neighbors", None)) is not None:
-        words += f", with {listing(neighbors) or 'no neighbours'}"
+        shown = [name for name in neighbors if named is None or name in named]
+        if others := len(neighbors) - len(shown):
+            shown.append(f"{others:,} outside the witness")
+        words += f", with {listing(shown) or 'no neighbours'}"
     given = {"id": update.id, "source": update.source, "sequence": update.sequence}
     labels = [f"{name} {encode(value, 'json').decode()}" for name, value in given.items() if value not in (None, UNSET)]
     return f"{words} ({', '.join(labels)})" if labels else words

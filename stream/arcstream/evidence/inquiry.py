@@ -17,7 +17,7 @@ from arcstream.evidence.explanation import Explanation, Since
 from arcstream.evidence.past import Past
 from arcstream.evidence.states import Course, State, course_of
 from arcstream.repair import RepairingGraph
-from arcstream.repair.remedies import find_remedy
+from arcstream.repair.remedies import Remedy, find_remedy
 from arcstream_engine import DynamicGraph
 from arcstream_schemas.certificates import Change, Step
 from arcstream_schemas.codec import DecodeError, offset_of
@@ -89,6 +89,7 @@ def _judge(graph: RepairingGraph, found: Explanation) -> None:
     found.witness = published(witness)
     if found.state == "tolerated" and (miss := graph.near_miss(found.vertex)) is not None:
         found.near_miss = {"drop": [*map(str, miss.drop)], "add": [*map(str, miss.add)]}
+        found.remedy = str(Remedy(miss.drop, miss.add))
     elif (remedy := graph.remedy(found.vertex)) is not None:
         found.remedy = str(remedy)
 
