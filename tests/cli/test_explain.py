@@ -113,7 +113,8 @@ def test_a_vertex_or_a_graph_that_is_not_there(call, explained):
     assert "No valid update that the log still has" in explained(CLAW, "nobody").out
     assert "no graph" in call("explain", "h", "a", *STORE, status=2).err
     assert "would write over" in call("explain", "g", "c", *STORE, "--certificate", "log.db", status=2).err
-    assert "the whole graph was forgotten" in explained([{"graph": "g", "op": "drop"}], "a").out
+    dropped = explained([{"graph": "g", "op": "drop"}], "a").out
+    assert "At least since offset 4, when the whole graph was forgotten" in dropped
 
 
 def test_a_trimmed_store_restates_its_base_and_says_so(call, explained):
@@ -125,6 +126,14 @@ def test_a_trimmed_store_restates_its_base_and_says_so(call, explained):
     assert "They restate the base" in call("verify", "c.json").out
     assert "At least since offset 999, the base" in call("explain", "g", "a", *STORE).out
     assert "before its base" in call("explain", "g", "a", *STORE, "--at", 5, status=2).err
+
+
+def test_a_restored_store_explains_from_its_base(call):
+    stored(Path("old.db"), [REPAIR, *CLAW])
+    arcstream.backup("backup.db", store="old.db")
+    arcstream.restore("backup.db", store="log.db")
+    assert "At least since offset 0, the base" in call("explain", "g", "c", *STORE, "--certificate", "c.json").out
+    assert "They restate the base" in call("verify", "c.json").out
 
 
 def test_a_long_search_says_how_far_it_has_come_and_can_be_stopped(call, explained, monkeypatch):

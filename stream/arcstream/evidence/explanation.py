@@ -130,6 +130,8 @@ class Explanation:
             yield "It would fit now, and only waits for its turn. A `check` of the graph tries it at once."
         if self.witness is not None:
             yield f"Witness ({self.witness.kind}): {self.reason}."
+        if self.state == "tolerated" and self.witness is not None and self.near_miss is None:
+            yield "It has no near miss any more, and will be judged again by the next `check` at the latest."
         if self.remedy is not None:
             yield f"{'Remedy' if self.near_miss is None else 'Near miss'}: it {self.remedy}."
         elif self.witness is not None:

@@ -1,6 +1,6 @@
 """Explains one vertex. Its state, witness and remedy come from the graph, and its history from the log."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from itertools import tee
 from threading import Event
@@ -15,13 +15,12 @@ from arcstream.errors import InputError, StoreError
 from arcstream.evidence.causes import find_causes
 from arcstream.evidence.explanation import Explanation, Since
 from arcstream.evidence.past import Past
+from arcstream.evidence.remedies import remedy_after_rejection, remedy_in_quarantine
 from arcstream.evidence.states import Course, State, course_of
 from arcstream.repair import RepairingGraph
-from arcstream.repair.remedies import Remedy, find_remedy
-from arcstream_engine import DynamicGraph
+from arcstream.repair.remedies import Remedy
 from arcstream_schemas.certificates import Change, Step
 from arcstream_schemas.codec import DecodeError, offset_of
-from arcstream_schemas.events import AddEdge, Remove, RemoveEdge, Replace, Report
 from arcstream_schemas.rules import DEFAULT_RULES
 from arcstream_schemas.updates import quote
 
@@ -75,7 +74,7 @@ def explain_held(
     if held is None and found.since is None and found.invalid is None:
         raise InputError(f"the store has no graph {quote(graph)} at offset {offset}; `arcstream graphs` lists them")
     if held is not None and found.rejected is not None:
-        found.remedy = _remedy_for(found.rejected.update, held)
+        found.remedy = remedy_after_rejection(found.rejected.update, held)
     return found
 
 
@@ -90,7 +89,7 @@ def _judge(graph: RepairingGraph, found: Explanation) -> None:
     if found.state == "tolerated" and (miss := graph.near_miss(found.vertex)) is not None:
         found.near_miss = {"drop": [*map(str, miss.drop)], "add": [*map(str, miss.add)]}
         found.remedy = str(Remedy(miss.drop, miss.add))
-    elif (remedy := graph.remedy(found.vertex)) is not None:
+    elif (remedy := remedy_in_quarantine(graph, found.vertex)) is not None:
         found.remedy = str(remedy)
 
 
@@ -120,30 +119,3 @@ def _since(past: Past, course: Course) -> Since | None:
     offset, cause = course.entered
     update, time_ms = (None, None) if cause == "base" else past.updates([offset])[offset]
     return Since(offset, cause, course.is_exact, update, time_ms)
-
-
-def _remedy_for(update: Change, held: HeldGraph) -> str | None:
-    """Tries a rejected update again on the graph as it is now. If the graph has its vertex, that takes a copy."""
-    graph, vertex = held.graph, update.vertex
-    near = [name for name in dict.fromkeys(_asked_for(update, held)) if name in graph and name != vertex]
-    if vertex in graph:
-        graph = DynamicGraph.restore(graph.export())
-        graph.remove(vertex)
-    if graph.try_insert(vertex, near).accepted:
-        return "would fit now, so send the update again"
-    remedy = find_remedy(graph, vertex, near)
-    return None if remedy is None else str(remedy)
-
-
-def _asked_for(update: Change, held: HeldGraph) -> list[Hashable]:
-    """The overlaps that an update would give its vertex, and names that the graph does not have."""
-    vertex = update.vertex
-    if isinstance(update, AddEdge | RemoveEdge):
-        others = [name for name in (held.neighbors(vertex) if held.has(vertex) else []) if name != update.neighbor]
-        return [*others, update.neighbor] if isinstance(update, AddEdge) else others
-    if isinstance(update, Replace | Remove):
-        return [*getattr(update, "neighbors", ())]
-    lists = held.reports()
-    if isinstance(update, Report) and held.rules.edges == "both":
-        return [name for name in update.neighbors if name not in lists or vertex in lists[name]]
-    return [*update.neighbors, *(name for name, listed in lists.items() if vertex in listed)]

@@ -70,7 +70,7 @@ def place_in(line: bytes | None) -> Place | None:
     """None if the line does not say."""
     try:
         meta = _decode_line(line or b"").meta
-        return None if meta is None else convert(meta.place, Place)
+        return None if meta is None else convert(meta.place, Place, strict=False)
     except (DecodeError, ValidationError):
         return None
 

@@ -41,7 +41,7 @@ def course_of(past: Past, verdicts: Iterable[Verdict], vertex: str, state: State
             if then == state:
                 course.entered = verdict.offset, cause
             if then != state or state == "absent" or (cause == "own_update" and verdict.op == "insert"):
-                course.is_exact = True
+                course.is_exact = cause != "dropped"  # The graph may never have had the vertex.
                 return course
         if is_boundary(verdict) and state != "absent":
             break

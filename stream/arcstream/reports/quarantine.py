@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Hashable, Iterator, Mapping
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
+from arcstream.evidence.remedies import ANY_SHARE, remedy_in_quarantine
 from arcstream.prose import count, explain, listing
 from arcstream.repair.graph import RepairingGraph
 from arcstream.repair.remedies import Remedy
@@ -14,8 +15,6 @@ from arcstream_schemas.events import Witness
 
 if TYPE_CHECKING:
     from arcstream.reports.page import Rejection
-
-_ANY_SHARE = 1.0
 
 
 class Case(NamedTuple):
@@ -50,7 +49,7 @@ def cases(graph: RepairingGraph, most: int | None = None, remedies: bool = True)
             str(vertex),
             sorted(map(str, graph.neighbors(vertex))),
             _witness(graph, vertex),
-            _remedy(graph, vertex) if remedies else None,
+            remedy_in_quarantine(graph, vertex) if remedies else None,
         )
         for vertex in worst_first(graph)[:most]
     ]
@@ -60,7 +59,7 @@ def worst_first(graph: RepairingGraph) -> list[Hashable]:
     """The quarantine, by the share of each vertex's overlaps that must change before it fits. Names settle ties."""
 
     def badness(vertex: Hashable) -> float:
-        return share(graph.near_miss(vertex, _ANY_SHARE), len(graph.neighbors(vertex)))
+        return share(graph.near_miss(vertex, ANY_SHARE), len(graph.neighbors(vertex)))
 
     return sorted(sorted(graph.quarantine, key=by_name), key=badness, reverse=True)
 
@@ -118,13 +117,6 @@ def remedies_as_json(remedies: Mapping[str, Remedy]) -> dict[str, object]:
         vertex: {"without": remedy.without, "also": remedy.also, "places": remedy.places, "text": str(remedy)}
         for vertex, remedy in remedies.items()
     }
-
-
-def _remedy(graph: RepairingGraph, vertex: Hashable) -> Remedy | None:
-    """Under a tolerance, a larger change is given too, since it shows how far beyond the tolerance the vertex is."""
-    remedy = graph.remedy(vertex)
-    miss = None if remedy or graph.tolerance is None else graph.near_miss(vertex, _ANY_SHARE)
-    return Remedy(miss.drop, miss.add) if miss and miss.changes else remedy
 
 
 def _witness(graph: RepairingGraph, vertex: Hashable) -> Witness | None:
