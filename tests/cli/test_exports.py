@@ -112,6 +112,7 @@ def test_one_graph_verifies_against_the_stores_verdicts_and_against_those_of_a_r
         ("verdicts", lambda lines: [line.replace('"partition":0', '"partition":1') for line in lines], 1, "partition"),
         ("updates", lambda lines: lines[:1] + lines[2:], 1, "offset 2: there is no update"),
         ("updates", lambda lines: [line.replace('["c","a"]', '["c"]') for line in lines], 1, "offset 4"),
+        ("updates", lambda lines: [line.replace(":4}", f":{2**70}}}") for line in lines], 1, "there is no update"),
         ("updates", lambda lines: lines[::-1], 2, "line 2 of the updates is not in the order"),
         ("updates", lambda lines: [*lines, json.dumps(insert("x"))], 2, "line 5 of the updates has no partition"),
     ],
@@ -130,6 +131,8 @@ def test_the_last_updates_of_a_live_store_may_wait_but_no_others(call):
     assert "No verdict yet: 2 updates of partition 0, from offset 2." in call("verify", *FILES, "--live").out
     edit("verdicts", lambda lines: lines[1:])
     assert "the verdict is missing" in call("verify", *FILES, "--live", status=1).out
+    Path("verdicts").write_text("")
+    assert "none for 4 updates" in call("verify", *FILES, "--live", status=1).out
 
 
 def test_a_trimmed_store_verifies_from_its_base_and_asks_for_it(call):

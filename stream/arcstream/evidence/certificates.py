@@ -50,7 +50,7 @@ def in_words(certificate: Certificate) -> Iterator[str]:
     yield f"  No other update up to offset {certificate.offset} changed one of these pairs."
     yield f"  The graph is held to {certificate.graph_class}."
     if any(step.update.op == "report" for step in steps):
-        yield f'  Its rule `edges` is "{certificate.edges}", and no vertex has a newer report than those above.'
+        yield f'  Its rule `edges` is "{certificate.edges}", and these are the last reports that took effect.'
     if any(step.origin == "base" for step in steps):
         yield "  Those marked base were never sent. They restate the base of a trimmed log, whose updates are deleted."
     if any(step.origin == "expiry" for step in steps):

@@ -25,7 +25,8 @@ from arcstream_schemas.updates import Invalid, read_update
 
 T = TypeVar("T")
 
-_END = 2**63
+_END = float("inf")
+"""Stands for the offset of the next checkpoint where none follows."""
 
 
 class _Address(Struct, gc=False):
@@ -58,13 +59,14 @@ class _Ahead(Generic[T]):
             yield self.take()
 
     def rest(self) -> Iterator[T]:
-        if self.head is not None:
-            yield self.head
+        first, self.head = self.head, None
+        if first is not None:
+            yield first
             yield from self._items
 
 
 class Pairing:
-    """With `is_live`, a partition's last updates may lack their verdicts. `notes` are sentences for the summary."""
+    """With `is_live`, a partition's last updates may lack their verdicts, unless there is not one verdict."""
 
     def __init__(
         self,
@@ -75,11 +77,13 @@ class Pairing:
         is_live: bool,
     ) -> None:
         self._updates, self._verdicts, self._snapshots = _Ahead(updates), _Ahead(verdicts), _Ahead(snapshots)
-        self._format_starts, self._is_live = format_starts, is_live
+        self._format_starts = format_starts
+        self._is_live = is_live and self._verdicts.head is not None
         self._shape = place_in(self._updates.head.value) if self._updates.head else None
         """The first update's place, which gives the store's number of partitions. None if the file is no export."""
         self.ledgers = [Ledger(0, format_starts)]
         self.notes: list[str] = []
+        """Sentences for the summary."""
 
     def check(self) -> Iterator[Ledger]:
         """Pauses after each short stretch, with the ledger that it is at."""
@@ -161,9 +165,7 @@ class Pairing:
                 pass
             due = self._snapshots.head
             stop = partition, due.offset if due is not None and due.partition == partition else _END
-            own = lines.as_long_as(lambda line: (line.place.partition, line.place.offset) <= stop)  # noqa: B023
-            verdicts = self._verdicts.as_long_as(lambda data: self._is_within(data, *stop))  # noqa: B023
-            yield from self._join((line.place.record_of(line.entry.value) for line in own), verdicts)
+            yield from self._join_up_to(lines, *stop)
             if stop[1] == _END:
                 return
             for part in self._checkpoint(*stop):
@@ -183,37 +185,47 @@ class Pairing:
         ledger.offset = base
         self.notes.append(f"Taken on trust: the base of partition {partition}, the checkpoint at offset {base}.")
 
-    def _checkpoint(self, partition: int, offset: int) -> list[Snapshot]:
+    def _checkpoint(self, partition: int, offset: float) -> list[Snapshot]:
         parts = self._snapshots.as_long_as(lambda part: (part.partition, part.offset) <= (partition, offset))
         return [part for part in parts if (part.partition, part.offset) == (partition, offset)]
+
+    def _join_up_to(self, lines: _Ahead[_Line], partition: int, offset: float) -> Iterator[Ledger]:
+        own = lines.as_long_as(lambda line: (line.place.partition, line.place.offset) <= (partition, offset))
+        verdicts = self._verdicts.as_long_as(
+            lambda verdict: self._partition_of(verdict) == partition and _address(verdict)[1] <= offset
+        )
+        return self._join((line.place.record_of(line.entry.value) for line in own), verdicts)
 
     def _join(self, records: Iterator[Record], verdicts: Iterator[bytes]) -> Iterator[Ledger]:
         """Checks these verdicts, and that no update is left without one."""
         ledger, shape = self.ledgers[-1], self._shape or Place(0, 0)
-        last: list[Record] = []
+        last: Record | None = None
 
         def watched() -> Iterator[Record]:
-            for last[:] in zip(records):
-                yield last[0]
+            nonlocal last
+            for record in records:
+                last = record
+                yield record
 
-        for _ in join(
-            ledger, shape.partitions, watched(), enumerate(verdicts), iter(()), lambda _: True, shape.partitioner
-        ):
+        numbered, partitions, partitioner = enumerate(verdicts), shape.partitions, shape.partitioner
+        for _ in join(ledger, partitions, watched(), numbered, iter(()), lambda offset: True, partitioner):
             yield ledger
-        if last and last[0].offset > ledger.offset:
-            self._report_lacking(last[0], count(1 + sum(1 for _ in records), "update"))
+        if last is not None and last.offset > ledger.offset:
+            self._report_lacking(last, count(1 + sum(1 for _ in records), "update"))
         yield ledger
 
     def _report_lacking(self, first: Record, updates: str) -> None:
         ledger = self.ledgers[-1]
-        if self._is_live and not (self._shape and self._has_more_verdicts()):
+        if self._is_live and not self._has_more_verdicts():
             self.notes.append(
                 f"No verdict yet: {updates} of partition {ledger.checker.number}, from offset {first.offset}."
             )
             return
         graph = read_update(first.key, first.value).graph
         reason = f"the verdicts end before this update: none for {updates}"
-        reason += "" if self._shape is None or self._is_live else ". If the store was in use, add --live"
+        reason += (
+            ". If the store was in use, add --live" if self._shape and ledger.verified and not self._is_live else ""
+        )
         ledger.find(None if graph in ledger.checker.untrusted else graph, first.offset, reason)
 
     def _has_more_verdicts(self) -> bool:
@@ -224,9 +236,6 @@ class Pairing:
         """One that cannot be read, or names a partition that cannot come next, is a finding in the present one."""
         named, present = _address(verdict)[0], self.ledgers[-1].checker.number
         return named if self._shape is not None and present < named < self._shape.partitions else present
-
-    def _is_within(self, verdict: bytes, partition: int, offset: int) -> bool:
-        return self._partition_of(verdict) == partition and (offset == _END or _address(verdict)[1] <= offset)
 
 
 def _address(verdict: bytes) -> tuple[int, int]:
