@@ -105,7 +105,8 @@ def test_a_copy_is_of_one_offset_while_updates_are_applied(mirrored, path):
         for start in range(1, 600, 60):
             client.submit_batch(insert(str(at), str(at - 1)) for at in range(start, start + 60))
             while max(sizes, default=0) < start + 60:
-                held, offset, _ = watched.follower_of("g").copy("g")
+                copy = watched.follower_of("g").copy("g")
+                held, offset = copy.restore(), copy.offset
                 assert len(held.graph) == offset + 1
                 held.graph.remove("0")
                 sizes.add(offset + 1)

@@ -6,6 +6,7 @@ import socket
 import pytest
 
 import arcstream
+from arcstream.web.routes import SMALL_GRAPH
 from arcstream.workloads import generate
 from arcstream_schemas.codec import encode
 from tests.kafka.broker import wait_until
@@ -25,6 +26,7 @@ def store(tmp_path_factory):
     updates = [*CLAW, insert("gone"), {"graph": "g", "op": "remove", "vertex": "gone"}]
     updates += generate("heartbeats", 40, faults=2, missed=0.05, tolerance=0.3, updates=80)
     updates += generate("components", 60)
+    updates += generate("line", SMALL_GRAPH + 50, degree=2, faults=1)
     updates += [update for name in ODD_NAMES for update in claw_against(name)]
     return stored(tmp_path_factory.mktemp("served") / "log.db", updates)
 
@@ -44,6 +46,14 @@ def test_the_api_gives_what_the_commands_do(server, store):
     for name, vertex, state in ("g", "a", "kept"), ("g", "c", "rejected"), ("heartbeats", out, "quarantine"):
         found = server.ask(f"/api/graphs/{name}/vertices/{vertex}").json
         assert (found, found["state"]) == (plain(arcstream.explain(name, vertex, store=store).as_json()), state)
+
+
+@pytest.mark.slow
+def test_a_large_graph_gets_the_same_answers_from_another_process(server, store):
+    assert server.ask("/api/graphs/line?limit=9999").json == plain(arcstream.show("line", store=store).as_json())
+    found = server.ask("/api/graphs/line/vertices/v7").json
+    assert found == plain(arcstream.explain("line", "v7", store=store).as_json())
+    assert "Suspects" in server.ask("/graph?name=line").text
 
 
 @pytest.mark.parametrize("name", ODD_NAMES, ids=range(len(ODD_NAMES)))

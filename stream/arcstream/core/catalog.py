@@ -4,16 +4,17 @@ from array import array
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator
 from contextlib import closing
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from msgspec import Struct, field, to_builtins
 
 from arcstream.core.base import Trimmed, first_offset
+from arcstream.core.held import HeldGraph, restore_graph
 from arcstream.core.recovery import catch_up, recover
 from arcstream.core.snapshots import encode_checkpoint
 from arcstream.core.store import Log
 from arcstream.errors import StoreError
-from arcstream_schemas.codec import DecodeError, decode_verdict
+from arcstream_schemas.codec import DecodeError, decode_snapshot, decode_verdict
 from arcstream_schemas.events import GraphClass, Verdict
 from arcstream_schemas.records import Record
 from arcstream_schemas.rules import GraphRules
@@ -53,6 +54,19 @@ class GraphSummary(Struct, frozen=True, gc=False):
         return fields
 
 
+class Copy(NamedTuple):
+    """A graph after the update at `offset`, for a reader. Even to ask a live one for a witness may reorder it."""
+
+    graph: str
+    offset: int
+    snapshot: bytes
+    first_rejection: int | None
+    """An offset before which the log has no rejection of this graph. None if it has none at all."""
+
+    def restore(self) -> HeldGraph:
+        return restore_graph(decode_snapshot(self.snapshot))
+
+
 def summaries(log: Log) -> list[GraphSummary]:
     """Of every graph, the worst first. It holds the graphs of one partition at a time."""
     return worst_first(row for partition in range(log.partitions) for row in Catalog(log, partition).rows.values())
@@ -83,8 +97,8 @@ def rejections_and_drops(log: Log, partition: int, start: int, at: int | None) -
 class Catalog:
     """One partition's graphs. To make it takes a recovery, and if a graph rejects, one pass over the verdicts.
 
-    Only one thread at a time may call it, but any may read `rows`: that map is replaced, and never changed.
-    After an error in `take`, it is of no further use.
+    Only one thread at a time may call it, but for `size`, `has_rejections` and `rows`, a map that is replaced and never
+    changed. After an error in `take`, it is of no further use.
     """
 
     def __init__(self, log: Log, partition: int) -> None:
@@ -103,6 +117,10 @@ class Catalog:
         """Of the last update that has been applied, or -1."""
         return self._processor.next_offset - 1
 
+    def size(self) -> int:
+        """Of the state, in vertices. O(1)."""
+        return self._processor.size()
+
     def take(self, records: list[Record], values: list[bytes]) -> list[Verdict]:
         """Applies the next updates, given with their encoded verdicts. O(graphs) beside that, to copy `rows`."""
         catch_up(self._processor, self._log, records, values)
@@ -118,17 +136,16 @@ class Catalog:
             del self._rejected[name][: bisect_left(self._rejected[name], offset)]
         self._refresh(names)
 
-    def first_rejection(self, name: str) -> int | None:
-        """An offset before which the log has no rejection of the graph as it is now. None if it has none at all."""
-        return self._first_rejection.get(name)
+    def has_rejections(self, name: str) -> bool:
+        """Of a change or of a check. A graph that repairs itself has none."""
+        return name in self._first_rejection
 
-    def snapshot(self, name: str) -> bytes | None:
-        """A graph's encoded state, or None if there is no such graph. O(its size), if it has changed since the last.
-
-        Even to ask a repairing graph for a witness may reorder it, so a reader must restore a copy of its own.
-        """
-        held = self._processor.graphs.get(name)
-        return None if held is None else encode_checkpoint({name: held}, self._partition, self.offset, {}, 1)[0].value
+    def copy(self, name: str) -> Copy | None:
+        """None if there is no such graph. O(its size), if it has changed since the last copy."""
+        if (held := self._processor.graphs.get(name)) is None:
+            return None
+        (record,) = encode_checkpoint({name: held}, self._partition, self.offset, {}, 1)
+        return Copy(name, self.offset, record.value or b"", self._first_rejection.get(name))
 
     def _count_past_rejections(self) -> None:
         """Starts again if a trim overtakes it."""

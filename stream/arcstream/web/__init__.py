@@ -1,7 +1,6 @@
 """`arcstream serve`: a store's graphs over HTTP, read-only.
 
-following   a thread for each partition applies its verdicts
-mirror      one more thread watches the store, and says why the data may be stale
-lanes       the threads that draw and explain, each from a private copy of one graph
-routes      the event loop answers, and does nothing that grows with a graph or with the log
+One thread for each partition applies its verdicts (`following`). One more watches the store, and says why the data may
+be stale (`mirror`). The event loop answers (`routes`), and leaves all work that grows with a graph or with the log to
+`tasks`, which run in `lanes` of threads, or `apart` in a process.
 """

@@ -8,14 +8,12 @@ from threading import Event, Lock, Thread
 from typing import NamedTuple
 
 from arcstream.core.base import Trimmed
-from arcstream.core.catalog import Catalog, GraphSummary
+from arcstream.core.catalog import Catalog, Copy, GraphSummary
 from arcstream.core.deadline import Deadline
-from arcstream.core.held import HeldGraph, restore_graph
 from arcstream.core.recovery import with_updates
 from arcstream.core.store import Log
 from arcstream.errors import ArcstreamError, Unreachable
 from arcstream.reports.overview import Seen, latest_news
-from arcstream_schemas.codec import decode_snapshot
 
 _GATHER_S = 0.2
 """Verdicts are gathered for this long, since to fetch their updates takes several requests however few they are."""
@@ -35,14 +33,6 @@ class Published(NamedTuple):
     rows: Mapping[str, GraphSummary]
     last: Seen | None = None
     news: tuple[Seen, ...] = ()
-
-
-class Copy(NamedTuple):
-    """A graph after the update at `offset`, which its reader has to itself."""
-
-    held: HeldGraph
-    offset: int
-    first_rejection: int | None
 
 
 class Follower(Thread):
@@ -65,21 +55,23 @@ class Follower(Thread):
         self._recovered_at = -1
         self._touched_at: dict[str, int] = {}
 
+    def size(self) -> int:
+        return 0 if (catalog := self._catalog) is None else catalog.size()
+
     def touched_at(self, graph: str) -> int:
         """An offset after which the graph has had no verdict."""
         return self._touched_at.get(graph, self._recovered_at)
 
     def has_rejections(self, graph: str) -> bool:
         """Whether the graph's page needs the log."""
-        return (catalog := self._catalog) is not None and catalog.first_rejection(graph) is not None
+        return (catalog := self._catalog) is not None and catalog.has_rejections(graph)
 
     def copy(self, graph: str) -> Copy | None:
         """None if there is no such graph. It holds up the following only while it encodes the graph."""
         with self._lock:
             if (catalog := self._catalog) is None:
                 raise Unreachable(self.trouble or f"partition {self.partition} is being read")
-            snapshot, offset, first_rejection = catalog.snapshot(graph), catalog.offset, catalog.first_rejection(graph)
-        return None if snapshot is None else Copy(restore_graph(decode_snapshot(snapshot)), offset, first_rejection)
+            return catalog.copy(graph)
 
     def run(self) -> None:
         """After an outage it goes on where it was. After any other failure, a newer checkpoint may lead past it."""

@@ -31,7 +31,7 @@ class Mirror(Thread):
         super().__init__(name="arcstream-mirror", daemon=True)
         self.location = location
         self.followers: list[Follower] = []
-        self._kafka_config = kafka_config
+        self.kafka_config = kafka_config
         self._store: OwnStore | None = None
         self._file: os.stat_result | None = None
         self._stopping, self._followers_stop = Event(), Event()
@@ -60,6 +60,10 @@ class Mirror(Thread):
         if follower.published is None:
             raise Unreachable(follower.trouble or f"partition {follower.partition} is being read")
         return follower
+
+    def size(self) -> int:
+        """Of the graphs in memory, as `Processor.size` counts it."""
+        return sum(follower.size() for follower in self.followers)
 
     def outage(self) -> str | None:
         """Why the store as a whole cannot be read, or None if it can."""
@@ -135,7 +139,7 @@ class Mirror(Thread):
 
     def _open(self) -> OwnStore:
         """The old followers' graphs give way only to those of a store that is sound."""
-        store = open_store(self.location, create=False, kafka_config=self._kafka_config)
+        store = open_store(self.location, create=False, kafka_config=self.kafka_config)
         try:
             self._file = None if is_kafka(self.location) else os.stat(self.location)
             self._require_sound(store)

@@ -4,26 +4,23 @@ Each page lies directly below the root, takes names in its query, and links rela
 prefix that a proxy gives them, and a browser has no `..` to resolve.
 """
 
+import asyncio
 import logging
 from collections.abc import Awaitable, Callable, Collection
-from contextlib import suppress
+from functools import partial
 from http import HTTPStatus
 from threading import Event
 from typing import TypeVar
 
 from aiohttp.web import BaseRequest, Response
 
-from arcstream.core.deadline import Deadline
-from arcstream.core.store import within
 from arcstream.errors import ArcstreamError, InputError, StoreError
-from arcstream.library.explaining import Explanation, explain_held
-from arcstream.library.showing import Shown, with_rejections
 from arcstream.prose import quoted
 from arcstream.reports import served
 from arcstream.reports.rendering import policy
-from arcstream.reports.results import result_of
 from arcstream.services.monitoring import Monitor
-from arcstream.web.following import Copy, Follower
+from arcstream.web import tasks
+from arcstream.web.apart import run_apart
 from arcstream.web.lanes import Lane
 from arcstream.web.mirror import Mirror
 from arcstream.web.paging import DEFAULT_LIMIT, MOST_LIMIT, Document, Pager
@@ -32,11 +29,8 @@ from arcstream_schemas.codec import encode
 
 T = TypeVar("T")
 
-SEARCH_S = 20.0
-"""How long an explanation may search the log. It then gives what it has found, and says that it is not complete."""
-
-_SMALL_GRAPH = 2000
-_PATIENCE_S = 5.0
+SMALL_GRAPH = 2000
+"""In vertices. The work on a larger one is done in another process."""
 
 _log = logging.getLogger(__name__)
 
@@ -56,7 +50,7 @@ class Routes:
         self._allowed_hosts = allowed_hosts
         self._monitor = monitor
         self._pager = Pager()
-        self._small, self._large, self._searches = Lane("small", 1), Lane("large", 1), Lane("searches", 2)
+        self._quick, self._searches, self._processes = Lane("quick", 1), Lane("searches", 2), asyncio.Semaphore(2)
 
     async def answer(self, request: BaseRequest) -> Response:
         host = request.headers.get("Host", "")
@@ -139,22 +133,12 @@ class Routes:
         return response
 
     async def _graph_page(self, graph: str) -> Response:
-        follower, is_out = self._mirror.follower_of(graph), self._mirror.outage() is not None
-
-        def draw() -> str:
-            copy = _existing(follower, graph)
-            shown = _with_rejections(follower, graph, copy, is_out)
-            return served.graph_page(shown.result.picture(), shown.notes, self._live(graph, copy.offset))
-
-        lane = self._searches if follower.has_rejections(graph) and not is_out else self._lane_for(follower, graph)
-        return _html(await lane.run(draw))
+        reads_log = self._mirror.follower_of(graph).has_rejections(graph) and not self._mirror.outage()
+        return _html(await self._work(tasks.graph_page, graph, reads_log))
 
     async def _vertex_page(self, graph: str, vertex: str) -> Response:
-        def draw(found: Explanation, copy: Copy) -> Response:
-            page = served.vertex_page(vertex, found, copy.held, self._live(graph, copy.offset))
-            return _html(page, HTTPStatus.NOT_FOUND if found.state == "absent" else HTTPStatus.OK)
-
-        return await self._explain(graph, vertex, draw)
+        state, page = await self._work(partial(tasks.vertex_page, vertex), graph, reads_log=True)
+        return _html(page, HTTPStatus.NOT_FOUND if state == "absent" else HTTPStatus.OK)
 
     async def _list_json(self) -> Document:
         overview = self._mirror.overview()
@@ -163,32 +147,38 @@ class Routes:
         return {"graphs": overview.rows, "total": len(overview.rows)}
 
     async def _graph_json(self, graph: str) -> Document:
-        follower = self._mirror.follower_of(graph)
-        return await self._lane_for(follower, graph).run(
-            lambda: Shown(graph, result_of(graph, _existing(follower, graph).held), []).as_json()
-        )
+        return await self._work(tasks.graph_json, graph, reads_log=False)
 
     async def _vertex_json(self, graph: str, vertex: str) -> Document:
-        found = await self._explain(graph, vertex, lambda found, _: found.as_json())
+        found = await self._work(partial(tasks.vertex_json, vertex), graph, reads_log=True)
         if found["state"] == "absent":
             raise Refused(HTTPStatus.NOT_FOUND, f"graph {quoted(graph)} has no vertex {quoted(vertex)}", found)
         return found
 
-    async def _explain(self, graph: str, vertex: str, present: Callable[[Explanation, Copy], T]) -> T:
-        follower, has_left = self._mirror.follower_of(graph), Event()
-        if outage := self._mirror.outage():
-            raise Refused(HTTPStatus.SERVICE_UNAVAILABLE, f"An explanation is read from the log. {outage}")
+    async def _work(self, task: Callable[[tasks.Job], T], graph: str, reads_log: bool) -> T:
+        """Large graphs, searches of the log and all the rest each wait only for their own kind."""
+        mirror, follower, has_left = self._mirror, self._mirror.follower_of(graph), Event()
+        row = follower.published.rows.get(graph) if follower.published else None
+        absent = Refused(HTTPStatus.NOT_FOUND, f"the store has no graph {quoted(graph)}")
+        if row is None:
+            raise absent
+        if reads_log and (outage := mirror.outage()):
+            raise Refused(HTTPStatus.SERVICE_UNAVAILABLE, f"This answer is read from the log. {outage}")
 
-        def search() -> T:
-            copy = _existing(follower, graph)
-            log, deadline = within(follower.log, Deadline(_PATIENCE_S)), Deadline(SEARCH_S)
-            found = explain_held(
-                log, graph, vertex, copy.held, copy.offset, is_late=lambda: has_left.is_set() or deadline.has_passed
-            )
-            return present(found, copy)
+        def job() -> tasks.Job:
+            if (copy := follower.copy(graph)) is None:
+                raise absent
+            return tasks.Job(copy, served.Live(mirror.troubles(), graph, copy.offset))
 
+        if row.kept + row.tolerated + row.quarantined > SMALL_GRAPH:
+            async with self._processes:
+                store = mirror.location if reads_log else None
+                taken = await self._quick.run(job)
+                return await run_apart(partial(tasks.with_own_log, task, taken, store, mirror.kafka_config))
+        if not reads_log:
+            return await self._quick.run(lambda: task(job()))
         try:
-            return await self._searches.run(search)
+            return await self._searches.run(lambda: task(job()._replace(log=follower.log, is_unwanted=has_left.is_set)))
         finally:
             has_left.set()
 
@@ -215,11 +205,6 @@ class Routes:
         body = encode({**document, "stale": troubles} if troubles else document, "json")
         return Response(status=status, body=body, content_type="application/json")
 
-    def _lane_for(self, follower: Follower, graph: str) -> Lane:
-        row = follower.published.rows.get(graph) if follower.published else None
-        is_large = row is not None and row.kept + row.tolerated + row.quarantined > _SMALL_GRAPH
-        return self._large if is_large else self._small
-
     def _live(self, graph: str, offset: int) -> served.Live:
         try:
             follower = self._mirror.follower_of(graph)
@@ -228,22 +213,6 @@ class Routes:
         except StoreError:
             has_changed = False
         return served.Live(self._mirror.troubles(), graph, offset, has_changed)
-
-
-def _existing(follower: Follower, graph: str) -> Copy:
-    if (copy := follower.copy(graph)) is None:
-        raise Refused(HTTPStatus.NOT_FOUND, f"the store has no graph {quoted(graph)}")
-    return copy
-
-
-def _with_rejections(follower: Follower, graph: str, copy: Copy, is_out: bool) -> Shown:
-    """Without the log, the graph can still be drawn."""
-    if copy.first_rejection is not None and not is_out:
-        with suppress(StoreError):
-            log = within(follower.log, Deadline(_PATIENCE_S))
-            return with_rejections(log, graph, copy.held, graph, start=copy.first_rejection, at=copy.offset)
-    notes = [] if copy.first_rejection is None else ["Its rejections are left out, since the log cannot be read now."]
-    return Shown(graph, result_of(graph, copy.held), notes)
 
 
 def _html(page: str, status: int = HTTPStatus.OK) -> Response:

@@ -9,6 +9,7 @@ from contextlib import suppress
 from aiohttp import web
 
 from arcstream.errors import InputError
+from arcstream.services.collecting import Collector
 from arcstream.services.monitoring import Monitor
 from arcstream.services.signals import on_stop
 from arcstream.web.mirror import Mirror
@@ -46,7 +47,9 @@ async def _listen(mirror: Mirror, host: str, port: int, allowed_hosts: Collectio
     try:
         with on_stop(lambda: loop.call_soon_threadsafe(stop.set)):
             await _bind(runner, host, port)
+            collector = Collector()
             while not stop.is_set():
+                collector.tend(mirror.size())
                 monitor.beat()
                 monitor.not_ready = mirror.not_ready()
                 with suppress(TimeoutError):
