@@ -22,7 +22,8 @@ def store_from(args: argparse.Namespace, *, create: bool = False, **shape: Any) 
 
 def status_without_store(args: argparse.Namespace) -> int:
     """A missing Kafka store ends a command as an empty one would: scripts ask before the first worker has made it."""
-    if args.command in ("status", "dump", "audit", "trim") or (args.command == "replay" and args.graph is None):
+    replays_all = args.command == "replay" and args.graph is None
+    if replays_all or args.command in ("status", "graphs", "dump", "audit", "trim"):
         return 0 if is_kafka(args.store) else 2
     return 2
 

@@ -203,6 +203,7 @@ def test_a_record_has_the_time_that_its_producer_or_its_broker_gave_it(kafka_url
 def test_commands_that_only_read_say_that_there_is_no_such_store_and_make_nothing(broker, kafka_url, capsys):
     for command, status in [
         (["status"], 0),
+        (["graphs"], 0),
         (["dump", "verdicts"], 0),
         (["audit"], 0),
         (["replay"], 0),
