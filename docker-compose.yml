@@ -1,7 +1,9 @@
-# One broker, a worker and an auditor, for trying arcstream on one machine:
+# One broker, a worker, an auditor and the pages at http://localhost:8080, for trying arcstream on one machine:
 #
 #   docker compose up --scale worker=3
 #   arcstream send updates.jsonl --store kafka://localhost:9092
+#
+# `docker compose --profile pipeline up` adds the producer and the consumer of examples/pipeline.py.
 #
 # The tests start their broker from the settings below; see tests/kafka/compose.py.
 name: arcstream
@@ -14,8 +16,8 @@ x-arcstream: &arcstream
   restart: unless-stopped
   stop_grace_period: 30s
   depends_on:
-    kafka:
-      condition: service_healthy
+    init:
+      condition: service_completed_successfully
   healthcheck:
     test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:9464/ready')"]
     interval: 10s
@@ -52,6 +54,16 @@ services:
       timeout: 20s
       retries: 12
 
+  init:
+    <<: *arcstream
+    command: [init, --store, "kafka://kafka:19092", --state]
+    restart: "no"
+    depends_on:
+      kafka:
+        condition: service_healthy
+    healthcheck:
+      disable: true
+
   worker:
     <<: *arcstream
     command: [worker, --store, "kafka://kafka:19092", --encoding, json, --metrics, "0.0.0.0:9464"]
@@ -59,6 +71,34 @@ services:
   auditor:
     <<: *arcstream
     command: [audit, --store, "kafka://kafka:19092", --follow, --metrics, "0.0.0.0:9464"]
+
+  serve:
+    <<: *arcstream
+    command: [serve, --store, "kafka://kafka:19092", --host, 0.0.0.0, --port, "8080"]
+    # It has no login, so only this machine may reach it.
+    ports:
+      - 127.0.0.1:8080:8080
+    healthcheck:
+      test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:8080/ready')"]
+      interval: 10s
+      start_period: 30s
+
+  sensors:
+    <<: *arcstream
+    profiles: [pipeline]
+    entrypoint: [python, -m, arcstream.examples.pipeline]
+    command: [sensors, "kafka://kafka:19092"]
+    restart: "no"
+    healthcheck:
+      disable: true
+
+  gate:
+    <<: *arcstream
+    profiles: [pipeline]
+    entrypoint: [python, -m, arcstream.examples.pipeline]
+    command: [gate, "kafka://kafka:19092"]
+    healthcheck:
+      disable: true
 
 volumes:
   kafka-data:

@@ -13,6 +13,7 @@ from benchmarks.on_kafka import latency, throughput
 from benchmarks.ratios import Better, Row, summarize
 from tests.kafka.broker import Broker, LocalBroker
 from tests.kafka.logs import entries, opened
+from tests.kafka.services import arcstream
 
 UPDATES = 400_000
 WINDOW = 10_000
@@ -33,6 +34,7 @@ class Comparison(NamedTuple):
 
 _WORKER = f"One worker, exactly once, sliding window of {WINDOW:,} vertices"
 _REPORTS = f"One worker, unchanged reports of {WINDOW:,} sensors, tolerance 0.3"
+_OFF = "the same with the topic off"
 _LATENCY = f"From send to committed verdict at {latency.UPDATES_PER_S:,} updates a second"
 _LONE = "the median of one-record transactions by stock aiokafka, 30 ms apart"
 _MANY = f"Worker's CPU time per update, {GRAPHS:,} graphs on {PARTITIONS} partitions"
@@ -40,11 +42,18 @@ COMPARISONS = [
     Comparison(_WORKER, "a stock Faust agent that only copies", "worker", "faust", "updates/s", 5, "higher"),
     Comparison(_WORKER, "Quix Streams, exactly once, a fixed verdict", "worker", "quix", "updates/s", 0.6, "higher"),
     Comparison(_REPORTS, "that worker on that window", "reports", "worker", "updates/s", 1, "higher"),
+    Comparison(f"{_WORKER}, state topic on", _OFF, "worker, state", "worker", "updates/s", 0.6, "higher"),
+    Comparison(f"{_REPORTS}, state topic on", _OFF, "reports, state", "reports", "updates/s", 0.95, "higher"),
     Comparison(_MANY, "one graph on one partition", "many graphs", "one graph", "µs", 1.25, "lower"),
     Comparison(f"{_LATENCY}, median", _LONE, "median", "lone transaction", "ms", 3, "lower"),
     Comparison(f"{_LATENCY}, 99th percentile", _LONE, "p99", "lone transaction", "ms", 10, "lower"),
     Comparison("One auditor, on that sliding window", "one worker", "auditor", "worker", "updates/s", 1, "higher"),
 ]
+
+
+def opened_with_state(url: str) -> closing[KafkaStore]:
+    arcstream("init", "--store", url, "--partitions", 1, "--state")
+    return opened(url)
 
 
 def one_round(
@@ -59,6 +68,9 @@ def one_round(
         figures["auditor"] = throughput.auditor(store, len(one_graph))
     with new_store() as store:
         figures["reports"] = throughput.worker(store, reports)
+    for name, updates in ("reports", reports), ("worker", one_graph):
+        with opened_with_state(broker.new_store()) as store:
+            figures[f"{name}, state"] = throughput.worker(store, updates)
     for peer in "quix", "faust":
         with new_store() as store:
             figures[peer] = throughput.peer(f"benchmarks.on_kafka.{peer}_peer", store, one_graph)

@@ -26,9 +26,13 @@ def changes_by_looking(records, processor=None):
                 yield graph, vertex, now.get(vertex), record.offset
 
 
-def table_by_looking(records, processor=None):
+def table_by_looking(records):
+    return table_after(changes_by_looking(records))
+
+
+def table_after(changes):
     """The state and the offset of each (graph, vertex)."""
-    table = {(graph, vertex): rest for graph, vertex, *rest in changes_by_looking(records, processor)}
+    table = {(graph, vertex): rest for graph, vertex, *rest in changes}
     return {key: (state, offset) for key, (state, offset) in table.items() if state}
 
 

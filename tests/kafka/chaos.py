@@ -1,5 +1,7 @@
 """Kills, pauses and restarts workers and brokers under load and `trim`, then checks that a live reader saw none of it.
 
+The state topic is on, and is compacted all along. At the end it must hold what the verdicts imply.
+
 Run it with `make chaos`. It starts brokers of its own on loopback. The seed fixes the updates and the order of faults.
 """
 
@@ -16,15 +18,33 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 
 from arcstream.core.deadline import Deadline
+from arcstream.core.store import home_of
 from arcstream.errors import Unreachable, WriteInterrupted
+from arcstream.services.monitoring import LOOK_INTERVAL_S
 from arcstream.workloads import generate
 from arcstream_schemas.codec import decode_verdict
-from tests.kafka.broker import LocalBroker, LocalCluster, wait_until
-from tests.kafka.logs import assert_as_by_one_processor, entries, is_audited, opened, settle
+from tests.core.states import table_after, table_of
+from tests.kafka.broker import QUICK, LocalBroker, LocalCluster, wait_until
+from tests.kafka.clients import configure_topic, read
+from tests.kafka.logs import (
+    assert_as_by_one_processor,
+    changes_in_store,
+    entries,
+    is_audited,
+    opened,
+    settle,
+    state_topic,
+)
 from tests.kafka.services import SESSION_TIMEOUT_S, Service, arcstream
 
 _READERS_LEAD_S = 5
 """How much `trim` is told to keep beyond what the live reader has yet to see."""
+_CLEANING = QUICK | {
+    "log.cleaner.enable": "true",
+    "log.cleaner.backoff.ms": "1000",
+    "log.cleaner.dedupe.buffer.size": "16000000",
+}
+_OFTEN = {"segment.ms": "3000", "min.cleanable.dirty.ratio": "0.01", "delete.retention.ms": "30000"}
 
 
 @dataclasses.dataclass(frozen=True)
@@ -41,6 +61,8 @@ class Plan:
     broker_hangs: int = 3
     broker_restarts: int = 3
     joins_and_leaves: int = 4
+    state_losses: int = 0
+    """How often the state topic is deleted and made anew. That costs the offsets which `trim` has taken."""
     trim_every_s: int = 2
     seed: int = 1
 
@@ -115,7 +137,7 @@ class Chaos:
         plan = self.plan
         faults = [self.kill] * plan.kills + [self.pause] * plan.pauses + [self.join_and_leave] * plan.joins_and_leaves
         faults += [self.kill_broker] * plan.broker_kills + [self.hang_broker] * plan.broker_hangs
-        faults += [self.restart_broker] * plan.broker_restarts
+        faults += [self.restart_broker] * plan.broker_restarts + [self.lose_state] * plan.state_losses
         self.random.shuffle(faults)
         for _ in range(plan.workers):
             self.start_worker()
@@ -136,6 +158,7 @@ class Chaos:
                 sent = sender.result()
                 settle(self.store, timeout_s=300)
                 wait_until(lambda: is_audited(self.store), "the live audit to reach the end")
+                wait_until(self.has_all_rows, "the state topic to be filled")
                 for service in *self.workers, auditor:
                     assert service.wait_ready().stop() == 0
             finally:
@@ -228,6 +251,40 @@ class Chaos:
         self.start_worker().wait_ready()
         assert self.take_worker().stop() == 0
 
+    def lose_state(self):
+        self.store.connection.admin.delete_topics([self.store.cluster.topic("state")])
+        time.sleep(self.random.uniform(1, 6))
+        arcstream("init", "--store", self.store.cluster.url, "--state")
+        configure_topic(self.store, "state", _OFTEN)
+
+    def has_all_rows(self):
+        time.sleep(2 * LOOK_INTERVAL_S)  # In which every worker sees the topic as it is now.
+        return not any(worker.wait_ready().metric("arcstream_state_behind") for worker in self.workers)
+
+    def check_state(self):
+        """Returns figures. Afterwards a fill reads the compacted topic, and must find no row to change."""
+        store = self.store
+        implied = [*changes_in_store(store, [seen.values() for seen in self.updates.seen])]
+        expected, changes = table_after(implied), len(implied)
+        records = read(store, "state")
+        found = table_of((record.key, record.value) for record in records)
+        undated = {key for key, (_, offset) in found.items() if offset is None} if self.plan.state_losses else set()
+        assert all(expected[key][1] <= store.base(home_of(store, key[0])).offset for key in undated)
+        assert found == {key: (state, None if key in undated else at) for key, (state, at) in expected.items()}
+        assert len(records) < changes, "compaction has not run"
+
+        store.switch_state(False), store.switch_state(True)
+        worker = self.start_worker()
+        wait_until(lambda: worker.log.count("is up to date") == store.partitions, "the fills")
+        assert (worker.stop(), state_topic(store)) == (0, found)
+        return {
+            "rows in the state topic, as the verdicts imply": dict(
+                Counter(s for s, _ in found.values())
+            ),
+            "of those, without an offset": len(undated),
+            "changes of state, and the records that compaction left": (changes, len(records)),
+        }
+
     def check(self, positions, deletions):
         """The log is largely gone by now, so what was sent is held against what was seen."""
         store, sent = self.store, [[] for _ in range(self.plan.partitions)]
@@ -240,6 +297,7 @@ class Chaos:
         verdicts = (decode_verdict(value) for seen in self.verdicts.seen for value in seen.values())
         expired = Counter(verdict.graph.startswith("stamped") for verdict in verdicts for _ in verdict.expired or ())
         assert expired[False] and expired[True]
+        state = self.check_state()
         audit = arcstream("audit", "--store", store.cluster.url)
         logs = "".join(service.log for service in self.everyone)
         assert "Traceback" not in logs, logs
@@ -256,15 +314,16 @@ class Chaos:
             "runs of trim that deleted": deletions,
             "updates trimmed": sum(store.reader("updates", p).beginning() for p in range(self.plan.partitions)),
             "audit": audit.stdout.strip(),
-        }
+        } | state
 
 
 def run_chaos(plan):
     with contextlib.ExitStack() as stack:
-        broker = stack.enter_context(LocalBroker() if plan.brokers == 1 else LocalCluster())
+        broker = stack.enter_context(LocalBroker(_CLEANING) if plan.brokers == 1 else LocalCluster(_CLEANING))
         url = broker.new_store()
-        arcstream("init", "--store", url, "--partitions", plan.partitions)
+        arcstream("init", "--store", url, "--partitions", plan.partitions, "--state")
         store = stack.enter_context(opened(url))
+        configure_topic(store, "state", _OFTEN)
         return Chaos(plan, broker, store, stack).run()
 
 

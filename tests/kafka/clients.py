@@ -39,11 +39,12 @@ def transaction(store, topic, *records, commit):
     store.reader(topic, records[0][0]).settled_end()
 
 
-def read(store, topic, partitions=None):
-    """All the committed records of a topic, from its start, by a stock consumer."""
-    places = [TopicPartition(store.cluster.topic(topic), number) for number in partitions or range(store.partitions)]
+def read(store, topic):
+    """All the committed records of a topic, from its start, by a stock consumer. Another's topic has its full name."""
+    name = topic if topic.startswith(store.cluster.prefix) else store.cluster.topic(topic)
     options = {"isolation_level": "read_committed", "auto_offset_reset": "earliest", "fetch_max_wait_ms": 10}
     with contextlib.closing(KafkaConsumer(bootstrap_servers=list(store.cluster.servers), **options)) as consumer:
+        places = [TopicPartition(name, number) for number in sorted(consumer.partitions_for_topic(name))]
         consumer.assign(places)
         ends, records = consumer.end_offsets(places), []
         while any(consumer.position(place) < end for place, end in ends.items()):

@@ -1,6 +1,6 @@
 """Looks at a store on Kafka from outside: has it settled, and is it what a run without faults would have written?"""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import closing
 from pathlib import Path
 from typing import Any
@@ -12,7 +12,7 @@ from arcstream.stores.kafka.store import KafkaStore
 from arcstream_schemas.codec import Encoding, decode_verdict, encode, offset_of
 from arcstream_schemas.events import Verdict
 from arcstream_schemas.records import Entry, Record
-from tests.core.states import table_by_looking, table_of
+from tests.core.states import changes_by_looking, table_after, table_of
 from tests.kafka.broker import wait_until
 from tests.kafka.clients import read
 
@@ -54,12 +54,14 @@ def state_topic(store: KafkaStore) -> Table:
     return dict(table_of((record.key, record.value) for record in read(store, "state")))
 
 
-def state_after(store: KafkaStore, updates: Iterable[Iterable[Record]] | None = None) -> Table:
-    """The same from each partition's updates, by looking at the graphs after every one."""
-    table: Table = {}
-    for partition, own in enumerate(updates or map(store.updates, range(store.partitions))):
-        table |= table_by_looking(own, Processor(partition, store.partitions, snapshot_interval=0))
-    return table
+def state_after(store: KafkaStore) -> Table:
+    """The same from the updates, by looking at the graphs after every one."""
+    return dict(table_after(changes_in_store(store, map(store.updates, range(store.partitions)))))
+
+
+def changes_in_store(store: KafkaStore, updates: Iterable[Iterable[Record]]) -> Iterator[tuple[Any, ...]]:
+    for partition, own in enumerate(updates):
+        yield from changes_by_looking(own, Processor(partition, store.partitions, snapshot_interval=0))
 
 
 def assert_as_without_faults(store: KafkaStore, encoding: Encoding = "msgpack") -> None:

@@ -25,7 +25,7 @@ from arcstream.workloads import generate
 from arcstream_schemas.codec import encode, offset_of
 from arcstream_schemas.records import Record
 from arcstream_schemas.states import decode_state_key
-from tests.core.states import changes_by_looking, table_of
+from tests.core.states import changes_by_looking, table_after, table_of
 
 STEPS = "fence", "read", "recover", "begin", "write", "add_offset", "commit"
 MOMENTS = "before", "after"
@@ -106,8 +106,7 @@ class Simulation:
     def table_now(self):
         """What the committed verdicts imply."""
         end = self.updates[len(self.verdicts) - 1].offset if self.verdicts else -1
-        table = {(graph, vertex): (state, at) for graph, vertex, state, at in self.changes if at <= end}
-        return {key: row for key, row in table.items() if row[0]}
+        return table_after(change for change in self.changes if change[-1] <= end)
 
     def _commit_rows(self, rows, has_verdicts):
         if has_verdicts:
