@@ -278,9 +278,7 @@ class Chaos:
         wait_until(lambda: worker.log.count("is up to date") == store.partitions, "the fills")
         assert (worker.stop(), state_topic(store)) == (0, found)
         return {
-            "rows in the state topic, as the verdicts imply": dict(
-                Counter(s for s, _ in found.values())
-            ),
+            "rows in the state topic, as the verdicts imply": dict(Counter(s for s, _ in found.values())),
             "of those, without an offset": len(undated),
             "changes of state, and the records that compaction left": (changes, len(records)),
         }

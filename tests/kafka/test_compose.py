@@ -9,7 +9,7 @@ import pytest
 import yaml
 from prometheus_client import CollectorRegistry
 
-from arcstream.services.audit.metrics import AuditMetrics
+from arcstream.services.audit.metrics import Metrics as AuditMetrics
 from arcstream.services.worker.metrics import WorkerMetrics
 from arcstream.workloads import generate
 from tests.kafka import compose
@@ -23,9 +23,8 @@ KAFKA, INIT, WORKER, AUDITOR, SERVE = map(compose.SERVICES.get, ("kafka", "init"
 
 
 def test_the_file_publishes_on_loopback_keeps_its_data_and_lets_the_worker_scale():
-    assert all(
-        port.startswith("127.0.0.1:") for service in compose.SERVICES.values() for port in service.get("ports", ())
-    )
+    published = [port for service in compose.SERVICES.values() for port in service.get("ports", ())]
+    assert published == ["127.0.0.1:9092:9092", "127.0.0.1:8080:8080"]
     assert KAFKA["volumes"] == [f"kafka-data:{compose.broker_properties()['log.dirs']}"]
     assert not {"ports", "container_name"} & (WORKER.keys() | AUDITOR.keys())
     assert f"<kafka.version>{compose.KAFKA_IMAGE.partition(':')[2]}<" in POM.read_text()

@@ -145,6 +145,9 @@ def test_each_role_works_with_the_documented_acls_and_logs_no_secret(secure):
     assert "1199" in arcstream("status", *as_user("producer")[:4]).stdout, "it may not describe the workers' group"
     assert "format 3" in arcstream("init", "--upgrade", *as_user("upgrader")[:4]).stdout
     assert "deleted offsets 0 to 999" in arcstream("trim", *as_user("trimmer")[:4]).stdout
+    assert "with the state topic" in arcstream("init", "--state", *as_user("creator")[:4]).stdout
+    with Service("worker", *as_user("worker")[:4]) as worker:
+        wait_until(lambda: worker.metric("arcstream_state_rows_total") == 1200, "the state topic to be filled")
 
 
 def test_the_java_tools_names_work_too(secure):

@@ -3,14 +3,14 @@
 import logging
 import time
 from collections.abc import Generator
-from contextlib import closing
 
 from kafka import errors
 from kafka.admin import ConfigResource
 
-from arcstream.errors import StoreError
+from arcstream.errors import StoreError, Unreachable
 from arcstream.stores.kafka.connection import Connection
 from arcstream.stores.kafka.creation import make_state_topic
+from arcstream.stores.kafka.gaps import RecordsLost
 from arcstream.stores.kafka.meta import Description, Meta, StateSwitch
 from arcstream.stores.kafka.reader import SECOND_LOOK_S, Fetched, Reader
 from arcstream.stores.kafka.topics import ONLY_STATE, Layout, TopicState, describe_some, room_bytes
@@ -71,8 +71,10 @@ class StateTopic:
     def records(self, connection: Connection, partition: int) -> Generator[list[Fetched], None, None]:
         """All that is committed and not yet compacted away, in batches."""
         reader = Reader(connection, "state", partition)
-        with closing(reader.between(reader.beginning(), reader.settled_end())) as batches:
-            yield from batches
+        try:
+            yield from reader.between(reader.beginning(), reader.settled_end())
+        except RecordsLost as error:
+            raise Unreachable(f"the start of {connection.cluster.topic('state')} moved while it was read") from error
 
     def _record(self, connection: Connection, is_on: bool, topic_id: str | None) -> None:
         whole = self._meta.current(connection)
