@@ -286,6 +286,7 @@ class KafkaStore(Store, Trimmable):
 
     def trim(self, partition: int, base: Base | None) -> None:
         self.confirm()
+        self.state.look(self.connection)  # For its warning: a lost state topic is filled again from the log.
         if base is not None and base.offset >= after(self.base(partition)):
             self.upgrade(BASE_FORMAT)
             self._meta.record_base(self.connection, partition, base)
