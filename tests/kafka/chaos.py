@@ -44,7 +44,8 @@ _CLEANING = QUICK | {
     "log.cleaner.backoff.ms": "1000",
     "log.cleaner.dedupe.buffer.size": "16000000",
 }
-_OFTEN = {"segment.ms": "3000", "min.cleanable.dirty.ratio": "0.01", "delete.retention.ms": "30000"}
+_OFTEN = {"segment.ms": "3000", "min.cleanable.dirty.ratio": "0.01"}
+"""Tombstones and markers keep their day. A replica that is away for longer than they last would never get them."""
 
 
 @dataclasses.dataclass(frozen=True)
@@ -270,7 +271,9 @@ class Chaos:
         found = table_of((record.key, record.value) for record in records)
         undated = {key for key, (_, offset) in found.items() if offset is None} if self.plan.state_losses else set()
         assert all(expected[key][1] <= store.base(home_of(store, key[0])).offset for key in undated)
-        assert found == {key: (state, None if key in undated else at) for key, (state, at) in expected.items()}
+        expected |= {key: (expected[key][0], None) for key in undated}
+        wrong = {key: (found.get(key), expected.get(key)) for key, _ in found.items() ^ expected.items()}
+        assert not wrong, f"{len(wrong)} rows, as found and as implied: {sorted(wrong.items())[:30]}"
         assert len(records) < changes, "compaction has not run"
 
         store.switch_state(False), store.switch_state(True)

@@ -288,7 +288,7 @@ class _CommittedRecords(Fetcher.PartitionRecords):  # type: ignore[misc]
                 raise compacted(place.topic, place.partition, self.next_fetch_offset)
             self.leader_epoch = batch.leader_epoch
             self._consume_aborted_transactions_up_to(batch.last_offset)
-            if self._contains_abort_marker(batch):
+            if batch.records_count and self._contains_abort_marker(batch):  # Compaction may empty a marker's batch.
                 self.aborted_producer_ids.discard(batch.producer_id)
             elif not batch.is_control_batch and not self._is_batch_aborted(batch):
                 for record in records_in(bytes(batch._buffer)):
