@@ -8,6 +8,7 @@ from threading import Thread
 from typing import Any, TypeVar
 
 from arcstream.errors import Unreachable
+from arcstream.services.worker.threads import fulfil
 
 T = TypeVar("T")
 
@@ -35,12 +36,4 @@ class Lane:
 
     def _serve(self) -> None:
         while True:
-            _do(*self._queue.get())
-
-
-def _do(work: Callable[[], T], future: Future[T]) -> None:
-    if future.set_running_or_notify_cancel():
-        try:
-            future.set_result(work())
-        except Exception as error:
-            future.set_exception(error)
+            fulfil(*self._queue.get())

@@ -27,11 +27,12 @@ async def in_thread(work: Callable[[], T]) -> T:
 
 def _serve(jobs: _Jobs) -> None:
     while True:
-        _run(*jobs.get())
+        fulfil(*jobs.get())
         _idle.append(jobs)
 
 
-def _run(work: Callable[[], T], future: Future[T]) -> None:
+def fulfil(work: Callable[[], T], future: Future[T]) -> None:
+    """Does the work and gives the future its result, unless the future has been cancelled."""
     if future.set_running_or_notify_cancel():
         try:
             future.set_result(work())
