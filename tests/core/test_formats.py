@@ -17,6 +17,7 @@ from arcstream_schemas.records import Record
 from tests import released
 from tests.kafka.services import arcstream
 from tests.logs import CLAW, decided, entries, insert, mixed, sql, stored, written
+from tests.repair.model import random_stream
 
 REPAIR = {"graph": "g", "op": "create", "on_conflict": "repair"}
 NEW_KINDS = [
@@ -212,3 +213,16 @@ def test_the_copy_of_an_upgraded_store_has_its_formats_begin_where_they_did(old_
     for path in old_store, tmp_path / "copy.db":
         assert sql(path, "SELECT * FROM formats") == [(2, 11), (3, 12)]
         assert main(["audit", "--store", str(path)]) == 0
+
+
+@pytest.mark.parametrize("count", [22, 70])
+def test_checks_are_backed_in_a_store_whose_witnesses_the_last_release_gave(tmp_path, capsys, count):
+    """The shorter log has no checkpoint from that release."""
+    streams = [[update | {"graph": f"g{seed}"} for update in random_stream(seed, 100, 12)] for seed in range(40)]
+    old, new = ([u for stream in streams for u in stream[cut]] for cut in (slice(count), slice(count, None)))
+    path = tmp_path / "log.db"
+    released.python(COMMAND, "run", written(tmp_path / "old.jsonl", old), "--store", path, release="1.1.0")
+    assert main(["init", "--upgrade", "--store", str(path)]) == 0
+    stored(path, [*({"graph": f"g{seed}", "op": "check", "class": "pca"} for seed in range(40)), *new])
+    assert main(["audit", "--store", str(path)]) == 0
+    assert "Left vertices in quarantine with no reason" in capsys.readouterr().out

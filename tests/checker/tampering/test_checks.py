@@ -14,6 +14,7 @@ from tests.checker.tampering.forgery import lacking
 from tests.logs import decided, entries, insert
 from tests.oracle import is_witness
 from tests.repair import costly
+from tests.repair.messy import messy_stream
 from tests.repair.model import Model, random_stream
 
 REPAIR = {"graph": "g", "op": "create", "on_conflict": "repair"}
@@ -136,6 +137,17 @@ def test_a_closer_of_a_long_line_is_confirmed_by_a_citation():
     verdicts = verdicts_of(updates)
     assert [len(move["proof"]["obstruction"]["vertices"]) for move in verdicts[-1]["proof"]["moves"]] == [2] * 4
     assert checked(updates, verdicts).count_quarantined() == 4
+
+
+@pytest.mark.parametrize("seeds", [12, pytest.param(1500, marks=pytest.mark.exhaustive)])
+def test_every_true_check_is_backed_by_the_verdicts_alone(seeds):
+    """No snapshot renews a witness here. The larger rings have holes that are cited."""
+    for seed in range(seeds):
+        size = [12, 25, 60][seed % 3]
+        for updates in [*random_stream(seed, 8 * size, size)], [*messy_stream(seed, 8 * size, size)]:
+            checker = Partition(0, FROM_THE_START)
+            for update, verdict in zip(updates, decided(updates, Processor(snapshot_interval=0)), strict=True):
+                assert checker.check_verdict(read_update(None, encode(update)), verdict)
 
 
 def test_a_checker_and_an_engine_that_start_from_any_snapshot_back_every_later_check():

@@ -66,6 +66,10 @@ class _Followed:
     def recovering(self) -> bool:
         return self._recovering_since is not None
 
+    @property
+    def is_busy(self) -> bool:
+        return self._pass is not None
+
     def turn(self, ends: object) -> bool:
         """Checks one stretch, and returns whether more is waiting."""
         now = time.monotonic()
@@ -82,7 +86,7 @@ class _Followed:
             self._recovering_since = None
         if findings or (self._changed and now - self._published_at >= _PUBLISH_S):
             self.publish()
-        return self._pass is not None
+        return self.is_busy
 
     def publish(self) -> None:
         for finding in self.audit.publish():
@@ -172,7 +176,8 @@ class LiveAuditor:
         for partition in self._followed.keys() - assigned:
             self._followed.pop(partition).close()
             _log.info("partition %d: passed to another auditor", partition, extra={"partition": partition})
-        if assigned != self._ends.keys() or time.monotonic() - self._asked_at >= _IDLE_S:
+        is_due = time.monotonic() - self._asked_at >= _IDLE_S and not all(f.is_busy for f in self._followed.values())
+        if is_due or assigned != self._ends.keys():
             self._ends, self._asked_at = self._ask_ends(assigned), time.monotonic()
         busy = False
         for partition in sorted(assigned):
