@@ -8,6 +8,7 @@ import uuid
 from types import SimpleNamespace
 
 import aiokafka
+import crc32c
 import pytest
 from aiokafka.consumer.fetcher import READ_COMMITTED, PartitionRecords
 from aiokafka.record.default_records import DefaultRecordBatchBuilder
@@ -34,9 +35,9 @@ def batch(base_offset, *deltas):
     return base_offset.to_bytes(8) + bytes(builder.build())[8:]
 
 
-def by_kafka_python(data, start):
+def by_kafka_python(data, start, place=PLACE):
     part = seam_kafka_python._CommittedRecords(
-        start, PLACE, MemoryRecords(data), isolation_level=IsolationLevel.READ_COMMITTED
+        start, place, MemoryRecords(data), isolation_level=IsolationLevel.READ_COMMITTED
     )
     return part.take(100) + (part.take(100) if part else [])  # An error waits for the records before it to be taken.
 
@@ -55,6 +56,14 @@ def test_a_fetch_is_unpacked_from_its_offset_and_the_holes_of_compaction_stop_it
     for data in batch(6, 0), batch(5, 0) + batch(7, 0), batch(5, 0, 2):
         with pytest.raises(StoreError, match="t, partition 0: compaction has removed records"):
             unpack(data, 5)
+
+
+def test_the_state_topic_is_read_across_holes_and_past_a_marker_that_compaction_has_emptied():
+    marker = bytearray(batch(8))
+    marker[22] = 0x30  # The attributes of a transaction's control batch. The checksum lies just before them.
+    marker[17:21] = crc32c.crc32c(marker[21:]).to_bytes(4)
+    records = by_kafka_python(batch(5, 0, 2) + marker + batch(12, 0), 0, TopicPartition("t.state", 0))
+    assert [record.offset for record in records] == [5, 7, 12]
 
 
 @pytest.mark.parametrize("unpack", [by_kafka_python, by_aiokafka])
