@@ -37,9 +37,11 @@ class StateTable:
             rows = self._graphs[graph]
             yield from map(rows.__getitem__, sorted(rows))
 
-    def catch_up(self, log: Log, partition: int) -> Generator[list[StateKey], None, None]:
-        """Reads on to the last verdict. After each batch it yields the vertices that have left in it."""
-        for records, values in decided_updates(log, partition, self.next_offset):
+    def catch_up(self, log: Log, partition: int, stop: int | None = None) -> Generator[list[StateKey], None, None]:
+        """Reads on to offset `stop`, or to the end. After each batch it yields the vertices that have left in it."""
+        if stop is not None and stop <= self.next_offset:
+            return
+        for records, values in decided_updates(log, partition, self.next_offset, None if stop is None else stop - 1):
             left: list[StateKey] = []
             for record, value in zip(records, values, strict=True):
                 verdict = recorded_verdict(value, partition, record.offset, log)

@@ -245,10 +245,10 @@ class _Log:
             await self.begin()
         return is_willing
 
-    async def fill_state(self, turn, hand_over):
+    async def fill_state(self, turn, stop, hand_over):
         await self._pass_time()
         table = StateTable([])
-        found = [(key, None) for left in table.catch_up(self, 0) for key in left if turn > 1]
+        found = [(key, None) for left in table.catch_up(self, 0, stop) for key in left if turn > 1]
         await self._pass_time()
         held = {decode_state_key(key): row for key, row in self._world.topic.items() if row}
         found += differences(table.rows(), held, 0)

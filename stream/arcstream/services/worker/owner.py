@@ -76,8 +76,8 @@ class PartitionLog(Protocol):
 
     async def write(self, outputs: list[Output], rows: StateBatch | None) -> None: ...
 
-    async def fill_state(self, turn: int, hand_over: HandOver) -> None:
-        """Hands over all that the state topic lacks, as of the last commit before the call or any later one."""
+    async def fill_state(self, turn: int, stop: int, hand_over: HandOver) -> None:
+        """Hands over all that the state topic lacks, as of the updates before offset `stop` or any later one."""
 
     async def add_offset(self, next_offset: int) -> None: ...
 
@@ -271,7 +271,7 @@ class Owner:
         self._end_feed()
         feed = self._feed = StateFeed(processor, self._log.state_turn, self._has_work.set)
         if feed.turn not in (0, whole_turn):
-            feed.start_fill(partial(self._log.fill_state, feed.turn))
+            feed.start_fill(partial(self._log.fill_state, feed.turn, processor.next_offset))
         return feed
 
     def _end_feed(self) -> None:

@@ -29,12 +29,12 @@ _Steps = Generator[tuple[StateKey, bytes | None] | None, None, None]
 _log = logging.getLogger(__name__)
 
 
-async def fill(store: KafkaStore, partition: int, turn: int, hand_over: HandOver) -> None:
+async def fill(store: KafkaStore, partition: int, turn: int, stop: int, hand_over: HandOver) -> None:
     """Starts again after an outage, or if a trim overtakes it. Any other failure parks the partition."""
     started, name = time.monotonic(), store.cluster.topic("state")
     while True:
         try:
-            handed = await _hand_over_all(_lacking(store, partition, turn), hand_over)
+            handed = await _hand_over_all(_lacking(store, partition, turn, stop), hand_over)
             break
         except (Unreachable, Trimmed):
             await asyncio.sleep(_RETRY_S)
@@ -74,18 +74,18 @@ def _agrees(encoded: bytes, row: StateRow, first_offset: int) -> bool:
     return (old.graph, old.vertex, old.state) == (row.graph, row.vertex, row.state) and (old.offset or 0) < first_offset
 
 
-def _lacking(store: KafkaStore, partition: int, turn: int) -> _Steps:
+def _lacking(store: KafkaStore, partition: int, turn: int, stop: int) -> _Steps:
     store.reader("verdicts", partition).settled_end()  # The last commit may not show yet.
     try:
         table = table_at_base(store, partition)
-        yield from _caught_up(table, store, partition, turn)
+        yield from _caught_up(table, store, partition, turn, stop)
     except (Unreachable, Trimmed):
         raise
     except StoreError as error:
         message = "partition %d: rows that are older than the last checkpoint get no offset, since %s"
         _log.warning(message, partition, error, extra={"partition": partition})
         table = StateTable(newest_checkpoint(store, partition))
-        yield from _caught_up(table, store, partition, turn)
+        yield from _caught_up(table, store, partition, turn, stop)
 
     held: dict[StateKey, bytes] = {}
     with closing(store.state.records(store.connection, partition)) as batches:
@@ -101,9 +101,9 @@ def _lacking(store: KafkaStore, partition: int, turn: int) -> _Steps:
     yield from differences(table.rows(), held, table.first_offset)
 
 
-def _caught_up(table: StateTable, store: KafkaStore, partition: int, turn: int) -> _Steps:
+def _caught_up(table: StateTable, store: KafkaStore, partition: int, turn: int, stop: int) -> _Steps:
     """After the first turn, a consumer may have rows from a topic that is gone. So all that left get tombstones."""
-    with closing(table.catch_up(store, partition)) as batches:
+    with closing(table.catch_up(store, partition, stop)) as batches:
         for left in batches:
             yield None
             if turn > 1:

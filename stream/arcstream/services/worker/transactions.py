@@ -138,9 +138,9 @@ class KafkaPartitionLog:
             "snapshots", ((record.key, record.value or b"", self._headers) for record in snapshots)
         )
 
-    async def fill_state(self, turn: int, hand_over: HandOver) -> None:
+    async def fill_state(self, turn: int, stop: int, hand_over: HandOver) -> None:
         async with self._fills:
-            await fill(self._store, self._partition, turn, hand_over)
+            await fill(self._store, self._partition, turn, stop, hand_over)
 
     async def add_offset(self, next_offset: int, note: str = "") -> None:
         group = self._cluster.group("workers")
