@@ -14,6 +14,7 @@ from aiokafka.consumer.fetcher import READ_COMMITTED, PartitionRecords
 from aiokafka.record.default_records import DefaultRecordBatchBuilder
 from kafka import KafkaAdminClient, KafkaConsumer, TopicPartition, errors
 from kafka.consumer.fetcher import Fetcher
+from kafka.net.transport import KafkaTCPTransport
 from kafka.protocol.consumer import IsolationLevel
 from kafka.record import MemoryRecords
 
@@ -172,3 +173,18 @@ def test_a_discarded_aiokafka_producer_stops_with_its_transaction_open(kafka_url
     with opened(kafka_url, partitions=1) as store:
         assert not asyncio.run(abandon(store.cluster))
         assert (store.reader("verdicts", 0).end(), store.reader("verdicts", 0).written_end()) == (0, 1)
+
+
+def test_a_connection_reads_all_that_has_come_in_one_call_and_still_notices_a_hang_up():
+    assert "recv(4096)" in inspect.getsource(KafkaTCPTransport._sock_recv)
+    assert "self._sock_recv()" in inspect.getsource(KafkaTCPTransport._read_from_sock)
+    assert "self._build_transport(" in inspect.getsource(seam_kafka_python.KafkaConnectionManager._connect)
+    ours, theirs = socket.socketpair()
+    with ours, theirs:
+        ours.setblocking(False)
+        stock = KafkaTCPTransport(None, ours)._sock_recv
+        theirs.sendall(bytes(50_000))
+        assert seam_kafka_python._read_much(ours, pytest.fail) == (bytes(50_000), None)
+        assert seam_kafka_python._read_much(ours, stock) == (b"", None)
+        theirs.close()
+        assert "disconnected" in str(seam_kafka_python._read_much(ours, stock)[1])

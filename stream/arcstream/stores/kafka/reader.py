@@ -17,6 +17,7 @@ from arcstream.stores.kafka.settings import AnyTopic
 
 _POLL_RECORDS = 10_000
 """Each poll waits for the client's own thread. The size of a fetch bounds the memory."""
+_QUICK_POLLS = 20
 _PROBE_RECORDS = 256
 _WINDOW_BYTES = 4 * 1024 * 1024
 _FOLLOW_WAIT_MS = 200
@@ -82,16 +83,18 @@ class Reader:
             return
         with self._connection.consumer(fetch_wait_ms=1) as consumer:
             self._seek(consumer, start)
-            position, stall = start, None
+            position, stall, misses = start, None, 0
             while position < stop:
-                batch, reached = self._poll(consumer, position, 20, poll_records)
+                # The client may sleep out a whole poll with a fetch at hand, so polls are short while records come.
+                batch, reached = self._poll(consumer, position, 1 if misses < _QUICK_POLLS else 20, poll_records)
                 if batch and batch[-1].offset >= stop:
                     batch = [record for record in batch if record.offset < stop]
                 if batch:
                     yield batch
                 if reached > position:
-                    position, stall = reached, None
+                    position, stall, misses = reached, None, 0
                 else:
+                    misses += 1
                     stall = stall or Stall(self._cluster, self._action, self._place.topic, self._connection.deadline)
                     stall.bear()
 

@@ -5,10 +5,12 @@ tests/stores/kafka/test_seams.py fails when an upgrade moves any of it.
 
 import logging
 import math
+import socket
 import threading
 import time
 from collections.abc import Callable, Collection, Iterator, Mapping
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
+from functools import partial
 from typing import Any
 
 from kafka import errors
@@ -31,6 +33,9 @@ from arcstream.stores.kafka.settings import Cluster
 HasDropped = Callable[[str, int, float], bool]
 """Given a broker's host and port and since when it has been silent, says whether to stop waiting for it."""
 
+Received = tuple[bytes, Exception | None]
+
+_READ_BYTES = 2 * 1024 * 1024
 _WATCH_INTERVAL_S = 0.5
 _BOOTSTRAP_TRY_MS = 5000
 _LEADERS_KEPT_S = 0.5
@@ -192,6 +197,16 @@ class _Connections(KafkaConnectionManager):  # type: ignore[misc]
             raise errors.Cancelled
         return super().send(request, node_id, request_timeout_ms).add_callback(self._writes.note)
 
+    async def _build_transport(self, node: Any, timeout_at: float | None = None) -> Any:
+        """The client reads 4 KiB at a time, and waits for the interpreter's lock after each read.
+
+        While another thread computes, a fetch that was sent ahead then hardly moves. TLS gives little at a time anyway.
+        """
+        transport = await super()._build_transport(node, timeout_at)
+        if not self.ssl_enabled:
+            transport._sock_recv = partial(_read_much, transport._sock, transport._sock_recv)
+        return transport
+
     def _hang_up_on_dropped(self) -> None:
         """A request to a broker that hangs would run to its timeout, long after the partitions have moved."""
         for connection, (host, port, since) in list(self._opened.items()):
@@ -204,6 +219,14 @@ class _Connections(KafkaConnectionManager):  # type: ignore[misc]
                     connection.close(errors.KafkaConnectionError(f"the cluster has dropped {host}:{port}"))
         if not self.closed:
             self._selector.call_later(_WATCH_INTERVAL_S, self._hang_up_on_dropped)
+
+
+def _read_much(sock: socket.socket, stock: Callable[[], Received]) -> Received:
+    """Leaves it to the stock method to report a connection that has ended."""
+    with suppress(OSError):
+        if data := sock.recv(_READ_BYTES):
+            return data, None
+    return stock()
 
 
 class AdminTimeout(threading.local):
