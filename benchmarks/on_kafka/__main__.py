@@ -41,13 +41,14 @@ _MANY = f"Worker's CPU time per update, {GRAPHS:,} graphs on {PARTITIONS} partit
 COMPARISONS = [
     Comparison(_WORKER, "a stock Faust agent that only copies", "worker", "faust", "updates/s", 5, "higher"),
     Comparison(_WORKER, "Quix Streams, exactly once, a fixed verdict", "worker", "quix", "updates/s", 0.6, "higher"),
+    Comparison(_REPORTS, "that worker on inserts alone, along a line", "reports", "inserts", "updates/s", 1, "higher"),
     Comparison(_REPORTS, "that worker on that window", "reports", "worker", "updates/s", 1, "higher"),
     Comparison(f"{_WORKER}, state topic on", _OFF, "worker, state", "worker", "updates/s", 0.6, "higher"),
     Comparison(f"{_REPORTS}, state topic on", _OFF, "reports, state", "reports", "updates/s", 0.95, "higher"),
     Comparison(_MANY, "one graph on one partition", "many graphs", "one graph", "µs", 1.25, "lower"),
     Comparison(f"{_LATENCY}, median", _LONE, "median", "lone transaction", "ms", 3, "lower"),
     Comparison(f"{_LATENCY}, 99th percentile", _LONE, "p99", "lone transaction", "ms", 10, "lower"),
-    Comparison("One auditor, on that sliding window", "one worker", "auditor", "worker", "updates/s", 1, "higher"),
+    Comparison("One auditor, on that sliding window", "one worker", "auditor", "worker", "updates/s", 1.2, "higher"),
 ]
 
 
@@ -57,7 +58,7 @@ def opened_with_state(url: str) -> closing[KafkaStore]:
 
 
 def one_round(
-    broker: Broker, one_graph: list[Entry], many_graphs: list[Entry], reports: list[Entry]
+    broker: Broker, one_graph: list[Entry], many_graphs: list[Entry], reports: list[Entry], inserts: list[Entry]
 ) -> dict[str, float]:
     def new_store(partitions: int = 1) -> closing[KafkaStore]:
         return opened(broker.new_store(), partitions)
@@ -71,6 +72,8 @@ def one_round(
     for name, updates in ("reports", reports), ("worker", one_graph):
         with opened_with_state(broker.new_store()) as store:
             figures[f"{name}, state"] = throughput.worker(store, updates)
+    with new_store() as store:
+        figures["inserts"] = throughput.worker(store, inserts)
     for peer in "quix", "faust":
         with new_store() as store:
             figures[peer] = throughput.peer(f"benchmarks.on_kafka.{peer}_peer", store, one_graph)
@@ -97,10 +100,11 @@ def main() -> None:
     one_graph = entries(generate("window", WINDOW, updates=UPDATES))
     many_graphs = entries(generate("window", 10, graphs=GRAPHS, updates=UPDATES // GRAPHS))
     reports = entries(generate("heartbeats", WINDOW, updates=UPDATES, tolerance=0.3))
+    inserts = entries(generate("line", UPDATES, in_order=True))
     rounds = []
     with LocalBroker() as broker:
         for number in range(1, repeats + 1):
-            rounds.append(one_round(broker, one_graph, many_graphs, reports))
+            rounds.append(one_round(broker, one_graph, many_graphs, reports, inserts))
             print(f"round {number}:", ", ".join(f"{k} {v:.1f}" for k, v in rounds[-1].items()), file=sys.stderr)
     print(json.dumps([row(comparison, rounds)._asdict() for comparison in COMPARISONS], indent=2))
 

@@ -3,6 +3,7 @@
 from collections.abc import Hashable
 from typing import Any, Final, final
 
+from arcstream.core.decisions import NOTHING_TO_PROVE
 from arcstream.repair.claims import KEPT, QUARANTINED, TOLERATED
 from arcstream_schemas.events import Verdict
 from arcstream_schemas.states import State, StateKey, StateRow, encode_state
@@ -61,6 +62,12 @@ def _add_others(verdict: Verdict, changes: list[Change]) -> None:
         changes += [(vertex, KEPT, None) for vertex, gain in gains.items() if gain > 0]
 
 
+def _moves_nobody(verdict: Verdict) -> bool:
+    """For a kept vertex's verdict with an empty proof. Most reports get one, so it must be cheap to pass over."""
+    is_report = verdict.op == "report"
+    return is_report and verdict.expired is None and verdict.evicted is None and verdict.tolerated is None
+
+
 @final
 class Rows:
     """Encoded records for the state topic, in order. A value of None is a tombstone."""
@@ -73,6 +80,8 @@ class Rows:
 
     def add(self, verdict: Verdict, before: str | None, repairs: bool) -> None:
         """The rows that a verdict changes. The arguments are those of `changes_in`."""
+        if before == KEPT and verdict.proof is NOTHING_TO_PROVE and _moves_nobody(verdict):
+            return
         for vertex, state, reason in changes_in(verdict, before, repairs):
             graph: Any = verdict.graph
             row = None if state is None else encode_state(StateRow(graph, vertex, state, verdict.offset, reason))
