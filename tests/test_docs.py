@@ -65,6 +65,7 @@ def test_the_kafka_blocks_of_a_page_run_beside_a_worker(page, kafka_url):
 @pytest.mark.parametrize(
     "name", ["backup", "commands", "diagnosing", "evidence", "files", "noise", "reads", "repair", "reports", "stores"]
 )
+@pytest.mark.slow
 def test_the_commands_of_a_page_that_need_no_broker_succeed(name):
     lines = [line for block in blocks(ROOT / "docs" / f"{name}.md", "sh") for line in block.splitlines() if line]
     script = [f'arcstream() {{ {shlex.join(ARCSTREAM)} "$@"; }}', *(line for line in lines if "kafka://" not in line)]

@@ -148,6 +148,7 @@ def padded(updates):
 
 
 @pytest.mark.parametrize("rounds", [2, pytest.param(40, marks=pytest.mark.exhaustive)])
+@pytest.mark.slow
 def test_killed_at_random_moments_it_ends_with_the_uninterrupted_log(tmp_path, rounds):
     command = [*ARCSTREAM, "run", written(tmp_path / "u.jsonl", padded(mixed(6000))), "--json", "--store"]
     started = time.monotonic()

@@ -99,6 +99,7 @@ def test_send_names_the_lines_that_will_be_invalid(call, tmp_path):
 
 
 @pytest.mark.kafka
+@pytest.mark.slow
 def test_every_command_gives_on_kafka_what_it_gives_on_a_file(call, tmp_path, kafka_url):
     kafka, updates = ("--store", kafka_url), mixed(600, graphs=4)
     call("send", written(tmp_path / "u.jsonl", updates), *kafka, "--partitions", 3)

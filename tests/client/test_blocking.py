@@ -43,6 +43,7 @@ def test_submitted_updates_get_their_own_verdicts_and_a_follower_sees_them(locat
         assert list(reader.graph("g", at=verdicts[0].offset)) == ["hub"]
 
 
+@pytest.mark.slow
 def test_the_examples_run_one_after_another(location):
     gate = example("gate.py", location)
     assert [(line["action"], line["read"]) for line in map(json.loads, gate.stdout.splitlines())] == [

@@ -91,6 +91,7 @@ def steps_for_each_update(stream, size):
     ],
 )
 @pytest.mark.parametrize("size", [500, pytest.param(10_000, marks=pytest.mark.exhaustive)])
+@pytest.mark.slow
 def test_steps_and_bytes_for_each_update_do_not_grow_with_the_graph(stream, size):
     small, large = steps_for_each_update(stream, size), steps_for_each_update(stream, 10 * size)
     print(f"\n{stream.__name__}: {small[0]:.0f} steps and {small[1]:.0f} B, then {large[0]:.0f} and {large[1]:.0f}")

@@ -1,6 +1,7 @@
 """The published schemas and vectors, against the event types and against real output."""
 
 import json
+from functools import cache
 from pathlib import Path
 from typing import get_args
 
@@ -20,6 +21,7 @@ PUBLISHED = Path(__file__).parents[2] / "schemas/published"
 VECTORS = [vector for path in sorted(PUBLISHED.glob("vectors*.json")) for vector in json.loads(path.read_bytes())]
 
 
+@cache
 def validators(name):
     """One from the JSON Schema, and one from the same message in the AsyncAPI document."""
     schema = json.loads((PUBLISHED / f"{name}.schema.json").read_text())

@@ -66,6 +66,7 @@ def test_auditors_killed_while_workers_run_report_every_planted_verdict_once_and
         assert published(store) == sorted(planted)
 
 
+@pytest.mark.slow
 def test_a_verdict_is_awaited_until_a_later_one_comes_and_a_doubled_one_is_found(kafka_url):
     def insert(graph, vertex):
         return {"graph": graph, "op": "insert", "vertex": vertex}

@@ -114,6 +114,7 @@ def test_decisions_are_those_of_run_keyed_by_graph_and_with_a_content_type(kafka
     assert by_graph(arcstream("dump", "verdicts", "--store", kafka_url).stdout) == by_graph(direct.stdout)
 
 
+@pytest.mark.slow
 def test_the_groups_offsets_can_be_deleted_or_moved_without_harm(kafka_url):
     updates = entries(generate("mixed", 30, graphs=12, updates=300))
     with opened(kafka_url, partitions=4) as store:
@@ -140,6 +141,7 @@ def test_the_groups_offsets_can_be_deleted_or_moved_without_harm(kafka_url):
         wait_until(lambda: offsets() == ends, "the group's offsets")
 
 
+@pytest.mark.slow
 def test_a_joiner_reloads_only_what_it_gets_and_an_idle_worker_takes_over(kafka_url):
     updates = entries(generate("mixed", 30, graphs=8, updates=200))
     long_session = {"ARCSTREAM_KAFKA_SESSION_TIMEOUT_MS": "200000"}  # Only a worker that leaves is replaced in time.

@@ -78,6 +78,7 @@ def test_a_header_whose_name_is_not_utf8_stops_neither_worker_nor_readers(kafka_
         assert next(store.reader("updates", 0).backward(1)).headers == [("gr\ufffdsse", b"1")]
 
 
+@pytest.mark.slow
 def test_json_typed_into_the_java_producer_gets_verdicts_and_the_groups_tool_shows_lag(broker, kafka_url, kafka_jars):
     server = "--bootstrap-server", broker.address
     with opened(kafka_url) as store, Service("worker", "--store", kafka_url) as worker:
