@@ -304,10 +304,10 @@ class Repairing(HeldGraph):
         return self._claimed.is_claimed(vertex)
 
     def state_of(self, vertex: Hashable) -> str | None:
-        if vertex in self.graph:
-            return KEPT
         claims = self._claimed.claims
-        return claims.state_of(vertex) if vertex in claims.held else None
+        # A report is about to look its vertex up in the lists anyway, which saves a cache miss in the engine.
+        has_list = claims.sightings is not None and vertex in claims.sightings.lists
+        return claims.state_of(vertex) if has_list or claims.is_claimed(vertex) else None
 
     def neighbors(self, vertex: Hashable) -> list[Hashable]:
         return self._claimed.neighbors(vertex)
