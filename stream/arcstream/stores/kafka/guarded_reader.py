@@ -46,8 +46,7 @@ class GuardedReader:
         with closing(self.between(start, stop)) as batches:
             for batch in batches:
                 for record in batch:
-                    # A stand-in has a header beside its content type.
-                    yield record.offset, self.whole(record) if len(record.headers) > 1 else record.value or b""
+                    yield record.offset, self.whole(record)
 
     def follow(self, start: int) -> Generator[list[Fetched], None, None]:
         """A batch is empty when nothing has come for a moment, also while Kafka does not answer."""
