@@ -88,7 +88,8 @@ def a_hub_among_strays(size):
 
 def random_junk(size):
     rng = Random(1)
-    return [insert(f"v{at}", *{f"v{rng.randrange(at)}" for _ in range(min(at, 4))}) for at in range(size)]
+    drawn = ([f"v{rng.randrange(at)}" for _ in range(min(at, 4))] for at in range(size))
+    return [insert(f"v{at}", *dict.fromkeys(names)) for at, names in enumerate(drawn)]
 
 
 def cliques_that_share_a_vertex(size):
