@@ -44,14 +44,14 @@ def microseconds(create: Create, entries: list[Entry]) -> float:
 def rows() -> Iterator[Row]:
     reject, repair = Create(graph="g"), Create(graph="g", on_conflict="repair")
     for workload, words, fault, faults, target in STREAMS:
-        entries = _stream(workload, faults=faults, fault=fault)
+        entries = stream_of(workload, faults=faults, fault=fault)
         ours, theirs = partial(microseconds, repair, entries), partial(microseconds, reject, entries)
         what = f"`repair` on a {workload} of {_size(workload):,}, {words}"
         yield compare(what, "`reject`", ours, theirs, "µs", target, repeats=15)
     for workload in "ring", "window":
-        theirs = partial(microseconds, reject, _stream(workload))
+        theirs = partial(microseconds, reject, stream_of(workload))
         for words, noise, target in NOISES:
-            ours = partial(microseconds, Create(graph="g", tolerance=0.3), _stream(workload, **noise))
+            ours = partial(microseconds, Create(graph="g", tolerance=0.3), stream_of(workload, **noise))
             what = f"Tolerance 0.3 on a {workload} of {_size(workload):,}, {words}"
             yield compare(what, "`reject`, with no noise", ours, theirs, "µs", target, repeats=9)
 
@@ -60,7 +60,7 @@ def _size(workload: str) -> int:
     return SIZE if workload == "ring" else SIZE // 10
 
 
-def _stream(workload: str, **options: Any) -> list[Entry]:
+def stream_of(workload: str, **options: Any) -> list[Entry]:
     """Either workload has `SIZE` inserts."""
     updates = None if workload == "ring" else 2 * SIZE - _size(workload)
     stream = generate(workload, _size(workload), degree=DEGREE, seed=1, updates=updates, graph="g", **options)

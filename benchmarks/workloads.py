@@ -46,9 +46,13 @@ class Cost(NamedTuple):
 def costs() -> Iterator[Cost]:
     for workload, sizes in SIZES.items():
         for size in sizes:
-            degree = 4 if workload == "small-graphs" else DEGREE
-            updates = generate(workload, size, degree=degree, seed=1)
-            yield _cost(workload, size, [[Record(at, None, encode(update))] for at, update in enumerate(updates)])
+            yield _cost(workload, size, batches_of(workload, size))
+
+
+def batches_of(workload: str, size: int) -> list[list[Record]]:
+    """Each update is a batch of its own."""
+    updates = generate(workload, size, degree=4 if workload == "small-graphs" else DEGREE, seed=1)
+    return [[Record(at, None, encode(update))] for at, update in enumerate(updates)]
 
 
 def _cost(workload: str, size: int, batches: list[list[Record]]) -> Cost:

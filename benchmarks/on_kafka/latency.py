@@ -9,6 +9,7 @@ from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, TopicPartition
 from arcstream.stores.kafka.settings import Cluster
 from arcstream.stores.kafka.store import KafkaStore
 from arcstream_schemas.records import Entry
+from benchmarks.builds import Build
 from tests.kafka.services import Service
 
 UPDATES_PER_S = 1000
@@ -37,9 +38,9 @@ def transaction_ms(store: KafkaStore) -> float:
     return 1000 * median(asyncio.run(times_s()))
 
 
-def verdict_ms(store: KafkaStore, updates: list[Entry]) -> tuple[float, float]:
+def verdict_ms(store: KafkaStore, updates: list[Entry], build: Build | None = None) -> tuple[float, float]:
     """The median and the 99th percentile, until a read_committed consumer has the verdict."""
-    with Service("worker", "--store", store.cluster.url) as worker:
+    with Service("worker", "--store", store.cluster.url, env=build) as worker:
         worker.wait_ready()
         waits_s = asyncio.run(_waits_s(store.cluster, updates[: _WARM_UP_UPDATES + _MEASURED_UPDATES]))
     percentiles = quantiles(waits_s[_WARM_UP_UPDATES:], n=100)
