@@ -151,7 +151,7 @@ class Processor:
         self.graphs = {part.graph: restore_graph(part) for part in snapshots if part.graph is not None}
         self.vertex_count = self.tolerated = self.quarantined = self._listed = 0
         for held in self.graphs.values():
-            self._count(held, 1)
+            self._count(held)
         self._sources = Sources(next((part.sources for part in snapshots if part.graph is None), {}))
         self.version = max([part.v for part in snapshots], default=1)
         self.next_offset = offset + 1
@@ -204,9 +204,9 @@ class Processor:
         held = None if ours.graph is None else self.graphs.get(ours.graph)
         if held is None:
             return False
-        self._count(held, -1)
+        self._uncount(held)
         is_followed = held.follow(ours, recorded)
-        self._count(held, 1)
+        self._count(held)
         return is_followed
 
     def decide(self, entries: Sequence[Entry]) -> Iterator[Output]:
@@ -268,7 +268,7 @@ class Processor:
         version: int = update.v
         if held is not None:
             version = max(version, held.format())
-            self._count(held, -1)
+            self._uncount(held)
         self.version = max(self.version, version)
         v: Any = version
         verdict = Verdict(
@@ -285,7 +285,7 @@ class Processor:
             held = self._decide(update, record.time_ms, held, verdict)
 
         if held is not None:
-            self._count(held, 1)
+            self._count(held)
             if rows is not None:
                 rows.add(verdict, before, held.repairing is not None)
         elif rows is not None and found is not None and name is not None:
@@ -342,11 +342,18 @@ class Processor:
             self._sources.forget(update.graph)
         verdict.proof = NOTHING_TO_PROVE
 
-    def _count(self, held: HeldGraph, sign: int) -> None:
-        self.vertex_count += sign * len(held.graph)
-        self.tolerated += sign * held.tolerated_size()
-        self.quarantined += sign * held.quarantine_size()
-        self._listed += sign * held.reports_size()
+    def _count(self, held: HeldGraph) -> None:
+        self.vertex_count += len(held.graph)
+        self.tolerated += held.tolerated_size()
+        self.quarantined += held.quarantine_size()
+        self._listed += held.reports_size()
+
+    def _uncount(self, held: HeldGraph) -> None:
+        """It is not `_count` with a sign, since compiled code multiplies by a negative number slowly."""
+        self.vertex_count -= len(held.graph)
+        self.tolerated -= held.tolerated_size()
+        self.quarantined -= held.quarantine_size()
+        self._listed -= held.reports_size()
 
 
 def _key(graph: str | None) -> bytes | None:

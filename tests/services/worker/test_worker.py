@@ -10,7 +10,7 @@ from kafka import TopicPartition
 from kafka.structs import OffsetAndMetadata
 
 from arcstream.core.recovery import decision, recover
-from arcstream.stores.kafka.reader import Reader
+from arcstream.stores.kafka.reader import _unpacked
 from arcstream.workloads import generate
 from arcstream_schemas.codec import decode_snapshot, decode_verdict, encode, parse
 from arcstream_schemas.limits import MAX_RECORD_BYTES
@@ -192,8 +192,10 @@ def test_a_worker_is_alive_but_not_ready_while_an_open_transaction_hides_verdict
 
 @pytest.mark.slow
 def test_recovery_reads_as_much_after_ten_times_the_history(broker, monkeypatch):
-    polled, poll = [], Reader._poll
-    monkeypatch.setattr(Reader, "_poll", lambda *arguments: polled.append(result := poll(*arguments)) or result)
+    polled = []
+    monkeypatch.setattr(
+        "arcstream.stores.kafka.reader._unpacked", lambda *how: (polled.append(one) or one for one in _unpacked(*how))
+    )
     records_read = []
     for history in 3900, 39_900:
         with opened(broker.new_store(), partitions=1) as store:
@@ -201,7 +203,7 @@ def test_recovery_reads_as_much_after_ten_times_the_history(broker, monkeypatch)
             work_off(store)
             polled.clear()
             assert recover(store, 0).next_offset == store.last_update(0) + 1
-            records_read.append(sum(len(batch) for batch, _ in polled))
+            records_read.append(sum(map(len, polled)))
     assert records_read[1] < 1.5 * records_read[0]
 
 

@@ -2,6 +2,7 @@
 
 import asyncio
 import inspect
+import math
 import socket
 import threading
 import uuid
@@ -11,6 +12,7 @@ import aiokafka
 import crc32c
 import pytest
 from aiokafka.consumer.fetcher import READ_COMMITTED, PartitionRecords
+from aiokafka.producer.message_accumulator import BatchBuilder
 from aiokafka.record.default_records import DefaultRecordBatchBuilder
 from kafka import KafkaAdminClient, KafkaConsumer, TopicPartition, errors
 from kafka.consumer.fetcher import Fetcher
@@ -40,12 +42,14 @@ def by_kafka_python(data, start, place=PLACE):
     part = seam_kafka_python._CommittedRecords(
         start, place, MemoryRecords(data), isolation_level=IsolationLevel.READ_COMMITTED
     )
-    return part.take(100) + (part.take(100) if part else [])  # An error waits for the records before it to be taken.
+    packed = part.take(100) + (part.take(100) if part else [])  # An error waits for the records before it to be taken.
+    return [record for batch in packed for record in batch.between(start, math.inf)]
 
 
 def by_aiokafka(data, start):
     batches = seam_aiokafka._Batches(data)
-    return list(seam_aiokafka._PlainRecords(PLACE, batches, [], start, None, None, True, READ_COMMITTED))
+    part = seam_aiokafka._PlainRecords(PLACE, batches, [], start, None, None, True, READ_COMMITTED)
+    return [record for records in part for record in records]
 
 
 @pytest.mark.parametrize("unpack", [by_kafka_python, by_aiokafka])
@@ -57,6 +61,34 @@ def test_a_fetch_is_unpacked_from_its_offset_and_the_holes_of_compaction_stop_it
     for data in batch(6, 0), batch(5, 0) + batch(7, 0), batch(5, 0, 2):
         with pytest.raises(StoreError, match="t, partition 0: compaction has removed records"):
             unpack(data, 5)
+
+
+def test_a_fetch_is_unpacked_in_whole_batches_up_to_a_limit_and_the_next_one_starts_at_the_rest(monkeypatch):
+    monkeypatch.setattr(seam_aiokafka._Batches, "_room", 3)
+    batches = seam_aiokafka._Batches(batch(0, 0, 1) + batch(2, 0, 1) + batch(4, 0))
+    part = seam_aiokafka._PlainRecords(PLACE, batches, [], 1, None, None, True, READ_COMMITTED)
+    assert [[record.offset for record in records] for records in part] == [[1], [2, 3]]
+    assert part.next_fetch_offset == 4
+
+
+@pytest.mark.parametrize("sizes", [[], [10], [2000], [10] * 200, [10, 2000, 2000, 10]])
+def test_records_are_packed_as_by_the_documented_call(sizes):
+    def create_batch():
+        return BatchBuilder(1000, 0)
+
+    def content(built):
+        records = seam_aiokafka.records_in(bytes(built._build()))
+        return built.record_count(), [(r.offset, r.key, r.value, r.headers) for r in records]
+
+    pairs, headers = [(b"%d" % number, bytes(size)) for number, size in enumerate(sizes)], [("name", b"value")]
+    expected = []
+    for key, value in pairs:
+        while not expected or expected[-1].append(timestamp=None, key=key, value=value, headers=headers) is None:
+            expected.append(create_batch())
+    packed = seam_aiokafka.batches_of(
+        SimpleNamespace(create_batch=create_batch), seam_aiokafka.Columns.of(pairs, headers)
+    )
+    assert list(map(content, packed)) == list(map(content, expected))
 
 
 def test_the_state_topic_is_read_across_holes_and_past_a_marker_that_compaction_has_emptied():

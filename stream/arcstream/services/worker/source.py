@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from itertools import chain
 from typing import Any
 
 from aiokafka import AIOKafkaConsumer, TopicPartition, errors
@@ -13,7 +14,6 @@ from arcstream.services.worker.owner import Delivery
 from arcstream.stores.kafka.connection import not_authorized
 from arcstream.stores.kafka.seam_aiokafka import Link
 
-_FETCH_RECORDS = 50_000
 _FETCH_WAIT_S = 0.1
 """Also the longest that a partition waits for its next fetch after its owner has made room."""
 _RECONNECT_S = 1.0
@@ -73,13 +73,14 @@ class Source:
                 positioned.add(place)
         with self._explained():
             try:
-                fetched = await consumer.getmany(*starts, timeout_ms=1000 * _FETCH_WAIT_S, max_records=_FETCH_RECORDS)
+                fetched = await consumer.getmany(*starts, timeout_ms=1000 * _FETCH_WAIT_S)
             except errors.OffsetOutOfRangeError as error:
                 [(place, offset)] = error.args[0].items()
                 return [Delivery(place.partition, offset, offset, [], 0, out_of_range=True)]
             if positioned is self._positioned:  # Or a rebalance has put the positions back to the group's offsets.
+                records = {place: list(chain.from_iterable(batches)) for place, batches in fetched.items()}
                 return [
-                    Delivery(place.partition, start, stop, fetched.get(place, []), consumer.highwater(place) or 0)
+                    Delivery(place.partition, start, stop, records.get(place, []), consumer.highwater(place) or 0)
                     for place, start in starts.items()
                     if (stop := await consumer.position(place)) > start
                 ]

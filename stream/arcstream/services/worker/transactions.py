@@ -3,7 +3,7 @@
 import asyncio
 import logging
 import time
-from collections.abc import AsyncIterator, Iterable, Iterator
+from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 from typing import Any
 
@@ -22,7 +22,7 @@ from arcstream.services.worker.watchdog import Watchdog
 from arcstream.stores.kafka.chunks import Chunked
 from arcstream.stores.kafka.connection import not_authorized
 from arcstream.stores.kafka.faults import PARKED, group_offsets
-from arcstream.stores.kafka.seam_aiokafka import Link, discard, enlist, giving_up, topics_as_bytes
+from arcstream.stores.kafka.seam_aiokafka import Columns, Link, batches_of, discard, enlist, giving_up, topics_as_bytes
 from arcstream.stores.kafka.settings import AnyTopic
 from arcstream.stores.kafka.state_topic import WHOLE
 from arcstream.stores.kafka.store import KafkaStore
@@ -48,9 +48,6 @@ _FIRST_PARKED_S, _LONGEST_PARKED_S = 30.0, 900.0
 """A parked partition is tried again after this long, and after twice as long each time."""
 _NOTE_CHARS = 1000
 """A broker takes 4,096 bytes of metadata with an offset."""
-
-_Event = tuple[bytes | None, bytes | None, Headers]
-"""A record's key, value and headers."""
 
 _log = logging.getLogger(__name__)
 
@@ -133,10 +130,8 @@ class KafkaPartitionLog:
             await self._write_rows(rows)
         last: Headers = [(WHOLE, b"%d" % rows.turn)] if rows is not None and rows.is_whole else []
         await self._write_events("verdicts", self._verdicts(outputs, last))
-        snapshots = (record for output in outputs for record in output.snapshots)
-        await self._write_events(
-            "snapshots", ((record.key, record.value or b"", self._headers) for record in snapshots)
-        )
+        snapshots = [(record.key, record.value) for output in outputs for record in output.snapshots]
+        await self._write_events("snapshots", Columns.of(snapshots, self._headers))
 
     async def fill_state(self, turn: int, stop: int, hand_over: HandOver) -> None:
         async with self._fills:
@@ -232,46 +227,43 @@ class KafkaPartitionLog:
             await in_thread(self._store.confirm)
             self._confirmed_as = described
 
-    def _verdicts(self, outputs: list[Output], last: Headers) -> Iterator[_Event]:
+    def _verdicts(self, outputs: list[Output], last: Headers) -> Columns:
         """Our own headers come first. The last verdict also gets `last`."""
+        events = Columns([], [], [])
         for output in outputs:
             headers = [self._headers] * len(output.verdicts)
             if output is outputs[-1]:
                 headers[-1] = headers[-1] + last
             for index, carried in output.headers.items():
                 headers[index] = headers[index] + carried
-            yield from zip(output.keys, output.verdicts, headers, strict=True)
+            events.keys.extend(output.keys)
+            events.values.extend(output.verdicts)
+            events.headers.extend(headers)
+        return events
 
     async def _write_rows(self, rows: StateBatch) -> None:
         """The client would wait for a deleted topic until its time is up."""
-        headers: Headers = []
         try:
             async with giving_up(lambda: self.state_turn != rows.turn):
-                await self._write_events("state", ((key, row, headers) for key, row in rows.records))
+                await self._write_events("state", Columns.of(rows.records, []))
         except TimeoutError:
             raise Interrupted(f"{self._cluster.topic('state')} has gone or changed") from None
 
-    async def _write_events(self, topic: AnyTopic, events: Iterable[_Event]) -> None:
-        """Fills the client's batches directly: its `send` costs more for each record than deciding an update does."""
+    async def _write_events(self, topic: AnyTopic, events: Columns) -> None:
+        """A value that is too large for a record goes to the chunks first, and a stand-in takes its place."""
         largest_bytes = self._store.layout.value_bytes
-        batch = self._producer.create_batch()
-        for key, value, headers in events:
+        for index, value in enumerate(events.values):
             if value is not None and len(value) > largest_bytes:
                 chunked = Chunked(value, largest_bytes)
-                headers = [*headers, await self._write_pieces(chunked)]
-                value = chunked.stand_in()
-            if batch.append(timestamp=None, key=key, value=value, headers=headers) is None:
-                await self._send(topic, batch)
-                batch = self._producer.create_batch()
-                batch.append(timestamp=None, key=key, value=value, headers=headers)  # An empty batch takes any size.
-        if batch.record_count():
+                events.headers[index] = [*events.headers[index], await self._write_pieces(chunked)]
+                events.values[index] = chunked.stand_in()
+        for batch in batches_of(self._producer, events):
             await self._send(topic, batch)
 
     async def _write_pieces(self, chunked: Chunked) -> tuple[str, bytes]:
         offsets = []
         for piece in chunked.pieces:
-            batch = self._producer.create_batch()
-            batch.append(timestamp=None, key=chunked.key, value=piece)
+            [batch] = batches_of(self._producer, Columns.of([(chunked.key, piece)], []))
             offsets.append(await self._send("chunks", batch))
         return chunked.header(offsets[0], offsets[-1])
 

@@ -25,6 +25,8 @@ from arcstream.stores.kafka.settings import Cluster, Topic
 
 T = TypeVar("T")
 
+_FETCH_BYTES = 2 * 1024 * 1024
+"""Each fetch costs a second request, which confirms the topics. A reader holds this fetch and the next, both packed."""
 _IDLE_CONSUMERS = 8
 _OVERTIME_S = 2.0
 _MISSING_FOR_S = 5.0
@@ -59,6 +61,7 @@ def consumer_options(cluster: Cluster, deadline: Deadline | None = None) -> dict
         "auto_offset_reset": "none",
         "allow_auto_create_topics": False,
         "metrics_enabled": False,
+        "max_partition_fetch_bytes": _FETCH_BYTES,
     }
 
 

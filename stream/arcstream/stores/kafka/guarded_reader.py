@@ -32,15 +32,16 @@ class GuardedReader:
         self._partition = partition
 
     def between(self, start: int, stop: int) -> Generator[list[Fetched], None, None]:
-        with closing(self.reader.between(start, stop)) as batches:
+        with closing(self.reader.fetches(start, stop)) as fetches:
             while True:
                 with self._explained(start):
-                    batch = next(batches, None)
+                    fetch = next(fetches, None)
                 self._watch.confirm(self._connection)
-                if batch is None:
+                if fetch is None:
                     return
-                yield batch
-                start = batch[-1].offset + 1
+                for batch in fetch:
+                    yield batch
+                    start = batch[-1].offset + 1
 
     def values(self, start: int, stop: int) -> Generator[tuple[int, bytes], None, None]:
         with closing(self.between(start, stop)) as batches:

@@ -1,8 +1,10 @@
 """Reads the committed records of one partition of one topic: forwards, backwards, or from a place found by search."""
 
+import math
 import time
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
+from itertools import chain, islice
 from typing import Any, Protocol
 
 from kafka import TopicPartition, errors
@@ -13,10 +15,13 @@ from arcstream.errors import StoreError, Unreachable
 from arcstream.stores.kafka.connection import Connection, Stall, explained
 from arcstream.stores.kafka.gaps import RecordsLost as RecordsLost
 from arcstream.stores.kafka.gaps import records_lost
+from arcstream.stores.kafka.seam_kafka_python import Packed
 from arcstream.stores.kafka.settings import AnyTopic
 
-_POLL_RECORDS = 10_000
-"""Each poll waits for the client's own thread. The size of a fetch bounds the memory."""
+_AT_ONCE = 500
+_MOST_RECORDS = 10_000
+_POLL_BATCHES = 100_000
+"""A poll takes a whole fetch, whose size bounds the memory. The client then asks for the next one at once."""
 _QUICK_POLLS = 20
 _PROBE_RECORDS = 256
 _WINDOW_BYTES = 4 * 1024 * 1024
@@ -77,8 +82,13 @@ class Reader:
     def lost(self, offset: int) -> StoreError:
         return records_lost(self._place.topic, self._place.partition, offset)
 
-    def between(self, start: int, stop: int, poll_records: int = _POLL_RECORDS) -> Generator[list[Fetched], None, None]:
-        """The records with start <= offset < stop, in batches that are not empty."""
+    def between(self, start: int, stop: int, poll_records: int = _AT_ONCE) -> Generator[list[Fetched], None, None]:
+        """The records with start <= offset < stop, in batches that have 1 to `poll_records`."""
+        with closing(self.fetches(start, stop, poll_records)) as fetches:
+            yield from chain.from_iterable(fetches)
+
+    def fetches(self, start: int, stop: int, size: int = _AT_ONCE) -> Generator[Iterator[list[Fetched]], None, None]:
+        """The batches of `between`, grouped by the broker's answer that brought them."""
         if start >= stop:
             return
         with self._connection.consumer(fetch_wait_ms=1) as consumer:
@@ -86,11 +96,9 @@ class Reader:
             position, stall, misses = start, None, 0
             while position < stop:
                 # The client may sleep out a whole poll with a fetch at hand, so polls are short while records come.
-                batch, reached = self._poll(consumer, position, 1 if misses < _QUICK_POLLS else 20, poll_records)
-                if batch and batch[-1].offset >= stop:
-                    batch = [record for record in batch if record.offset < stop]
-                if batch:
-                    yield batch
+                packed, reached = self._poll(consumer, position, 1 if misses < _QUICK_POLLS else 20)
+                if packed:
+                    yield _unpacked(packed, position, stop, size)
                 if reached > position:
                     position, stall, misses = reached, None, 0
                 else:
@@ -103,8 +111,9 @@ class Reader:
         with self._connection.consumer(fetch_wait_ms=_FOLLOW_WAIT_MS) as consumer:
             self._seek(consumer, start)
             while True:
-                batch, start = self._poll(consumer, start, _FOLLOW_WAIT_MS, _POLL_RECORDS)
-                yield batch
+                packed, reached = self._poll(consumer, start, _FOLLOW_WAIT_MS)
+                yield from _unpacked(packed, start, math.inf, _MOST_RECORDS) if packed else [[]]
+                start = reached
 
     def backward(self, stop: int) -> Generator[Fetched, None, None]:
         """The records before `stop`, newest first. Kafka reads only forwards, so this steps back a window at a time."""
@@ -114,7 +123,7 @@ class Reader:
             window = [record for batch in self.between(start, stop, width) for record in batch]
             yield from reversed(window)
             size_bytes = 1 + sum(len(record.value or b"") for record in window)
-            stop, width = start, max(1, min(4 * width, width * _WINDOW_BYTES // size_bytes, _POLL_RECORDS))
+            stop, width = start, max(1, min(4 * width, width * _WINDOW_BYTES // size_bytes, _MOST_RECORDS))
 
     def search(self, low: int, high: int, is_early: Callable[[Fetched], bool | None]) -> int:
         """The offset just past the last early record in [low, high), given that the early ones come first.
@@ -150,12 +159,12 @@ class Reader:
         consumer.assign([self._place])
         consumer.seek(self._place, offset)
 
-    def _poll(self, consumer: Any, position: int, timeout_ms: int, records: int) -> tuple[list[Fetched], int]:
+    def _poll(self, consumer: Any, position: int, timeout_ms: int) -> tuple[list[Packed], int]:
         self._connection.require_open()
         with explained(self._cluster, self._action):
             try:
-                batch = consumer.poll(timeout_ms, max_records=records).get(self._place, [])
-                return batch, consumer.position(self._place, timeout_ms=0) or position
+                packed = consumer.poll(timeout_ms, max_records=_POLL_BATCHES).get(self._place, [])
+                return packed, consumer.position(self._place, timeout_ms=0) or position
             except errors.OffsetOutOfRangeError:
                 if not self._reaches(position):
                     raise self.lost(position) from None
@@ -168,3 +177,10 @@ class Reader:
             return False
         time.sleep(SECOND_LOOK_S)
         return position <= self.written_end()
+
+
+def _unpacked(packed: list[Packed], start: int, stop: float, size: int) -> Iterator[list[Fetched]]:
+    """Unpacks no more than has been asked for, so that a record is still in the CPU's cache when it is used."""
+    records = chain.from_iterable(batch.between(start, stop) for batch in packed if batch.first < stop)
+    while batch := list(islice(records, size)):
+        yield batch

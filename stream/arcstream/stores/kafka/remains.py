@@ -10,7 +10,7 @@ from arcstream.stores.kafka.chunks import HEADER
 from arcstream.stores.kafka.connection import Connection
 from arcstream.stores.kafka.meta import Description, Meta, unfinished_restore
 from arcstream.stores.kafka.reader import Fetched, Reader
-from arcstream.stores.kafka.seam_aiokafka import record_of
+from arcstream.stores.kafka.seam_aiokafka import records_of
 from arcstream.stores.kafka.settings import Topic
 from arcstream.stores.kafka.topics import TOPICS, describe_all
 from arcstream.stores.remains import Events, Remains
@@ -63,7 +63,7 @@ class KafkaRemains(Remains):
 
     def _read(self, events: Events, partition: int, start: int) -> Iterator[Record]:
         for found in self._fetch(events, partition, start):
-            record = record_of(found)
+            [record] = records_of([found])
             if events != "updates" and (location := dict(found.headers).get(HEADER)):
                 record.value = self._joined(partition, location.rpartition(b" ")[2]) or record.value
             yield record

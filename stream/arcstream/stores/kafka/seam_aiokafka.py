@@ -11,7 +11,7 @@ from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
 from io import BytesIO
-from typing import Any
+from typing import Any, NamedTuple
 
 from aiokafka import client, conn, errors
 from aiokafka.abc import AbstractTokenProvider
@@ -32,9 +32,11 @@ from arcstream.stores.kafka.headers import carried
 from arcstream.stores.kafka.oauth import Tokens
 from arcstream.stores.kafka.settings import Cluster
 from arcstream_schemas.events import LATEST_VERSION
-from arcstream_schemas.records import Record
+from arcstream_schemas.records import Headers, Record
 
 _WATCH_INTERVAL_S = 0.5
+_FETCH_RECORDS = 50_000
+"""No further batch of a partition's fetch is unpacked after this many records. Only compressed ones come near it."""
 _RECORD_COUNT = slice(57, 61)
 """Its place in a batch's header."""
 
@@ -110,6 +112,39 @@ async def enlist(producer: Any, place: Any) -> None:
     await asyncio.wait([added, ended], return_when=asyncio.FIRST_COMPLETED)
     if ended.done():
         ended.result()
+
+
+class Columns(NamedTuple):
+    """Records to be written. A tuple for each one would keep the garbage collector busy."""
+
+    keys: list[bytes | None]
+    values: list[bytes | None]
+    headers: list[Headers]
+
+    @staticmethod
+    def of(pairs: Sequence[tuple[bytes | None, bytes | None]], headers: Headers) -> "Columns":
+        """From keys with their values. All get the same headers."""
+        return Columns([key for key, _ in pairs], [value for _, value in pairs], [headers] * len(pairs))
+
+
+def batches_of(producer: Any, records: Columns) -> Iterator[Any]:
+    """Packs records into batches for `send_batch`. The client's `send` costs more than deciding an update does.
+
+    Even a batch's documented `append` takes much longer than the compiled one behind it.
+    """
+    batch, count, now_ms = producer.create_batch(), 0, time.time_ns() // 1_000_000
+    append = batch._builder.append
+    for key, value, headers in zip(*records, strict=True):
+        if append(count, now_ms, key, value, headers) is None:
+            batch._relative_offset = count
+            yield batch
+            batch, count = producer.create_batch(), 0
+            append = batch._builder.append
+            append(count, now_ms, key, value, headers)  # An empty batch takes any size.
+        count += 1
+    if count:
+        batch._relative_offset = count
+        yield batch
 
 
 async def topics_as_bytes(producer: Any, topics: Sequence[str]) -> bytes | None:
@@ -211,12 +246,23 @@ class _TokenProvider(AbstractTokenProvider):  # type: ignore[misc]
         return self._tokens.extensions
 
 
-def record_of(found: Any) -> Record:
-    """The worker and the store's readers both make their records here, so that they agree on each one's time."""
-    time_ms = found.timestamp  # Under LogAppendTime, the decoder gives the broker's.
-    return Record(
-        found.offset, found.key, found.value, 0, LATEST_VERSION, None if time_ms is None or time_ms < 0 else time_ms
-    )
+def records_of(fetched: Iterable[Any], *, with_headers: bool = False) -> list[Record]:
+    """The worker and the store's readers both make their records here, so that they agree on each one's time.
+
+    Under LogAppendTime, the decoder gives the broker's time.
+    """
+    return [
+        Record(
+            found.offset,
+            found.key,
+            found.value,
+            0,
+            LATEST_VERSION,
+            None if (time_ms := found.timestamp) is None or time_ms < 0 else time_ms,
+            carried(headers) if with_headers and (headers := found.headers) else None,
+        )
+        for found in fetched
+    ]
 
 
 def records_in(batch: bytes) -> list[Any]:
@@ -242,18 +288,20 @@ class _AnyText(bytearray):
 
 
 class _PlainRecords(fetcher.PartitionRecords):  # type: ignore[misc]
-    """One partition's part of a fetch."""
+    """One partition's part of a fetch. In place of each record, the consumer hands over a list: those of one batch.
+
+    The client's own work for each record, such as building one with eleven fields, would slow the worker down.
+    """
 
     def __init__(self, place: Any, batches: "_Batches", aborted: object, fetch_offset: int, *options: object) -> None:
         batches.place, batches.next_offset = place, fetch_offset
         super().__init__(place, batches, aborted, fetch_offset, *options)
 
-    def _consumer_record(self, _: object, found: Any) -> Record:
-        """Building aiokafka's own record, with its eleven fields, would take a tenth of the worker's time."""
-        record = record_of(found)
-        if headers := found.headers:
-            record.headers = carried(headers)
-        return record
+    def _consumer_record(self, _: object, batch: "_Batch") -> list[Record]:
+        found = records_in(batch.data)
+        if batch.base_offset < self.next_fetch_offset:
+            found = [record for record in found if record.offset >= self.next_fetch_offset]
+        return records_of(found, with_headers=True)
 
 
 class _Batches(_MemoryRecordsPy):  # type: ignore[misc]
@@ -262,6 +310,11 @@ class _Batches(_MemoryRecordsPy):  # type: ignore[misc]
     place: tuple[str, int]
     next_offset: int
     skips_offsets = False
+    _room = _FETCH_RECORDS
+
+    def has_next(self) -> bool:
+        """The consumer fetches again what is left."""
+        return self._room > 0 and bool(super().has_next())
 
     def next_batch(self) -> "_Batch":
         data = bytes(self._next_slice)
@@ -270,16 +323,17 @@ class _Batches(_MemoryRecordsPy):  # type: ignore[misc]
         has_hole = batch.base_offset > self.next_offset and not self.skips_offsets
         if has_hole or count != batch.next_offset - batch.base_offset:
             raise compacted(*self.place, self.next_offset)
-        self.next_offset = batch.next_offset
+        self.next_offset, self._room = batch.next_offset, self._room - count
         return batch
 
 
 class _Batch:
-    """The compiled batch, which cannot be subclassed, with another way to list its records."""
+    """The compiled batch, which cannot be subclassed. It poses as its only record, with the offset of its last."""
 
     def __init__(self, data: bytes) -> None:
-        self._data = data
+        self.data = data
         self._compiled = DefaultRecordBatch(data)
+        self.offset = self._compiled.next_offset - 1
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._compiled, name)
@@ -288,5 +342,5 @@ class _Batch:
         """How the consumer reads a transaction's marker."""
         return next(self._compiled)
 
-    def __iter__(self) -> Iterator[Any]:
-        return iter(records_in(self._data))
+    def __iter__(self) -> Iterator["_Batch"]:
+        yield self

@@ -11,7 +11,7 @@ import time
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from kafka import errors
 from kafka.consumer.fetcher import Fetcher
@@ -288,11 +288,25 @@ def discard(producer: Any) -> None:
     producer.close(timeout=0)
 
 
+class Packed(NamedTuple):
+    """A batch of committed records, from offset `first` to `offset`. The client takes it for the last of them."""
+
+    first: int
+    offset: int
+    data: bytes
+
+    def between(self, start: int, stop: float) -> list[Any]:
+        """Its records with start <= offset < stop. They have an offset, a key, a value, headers and a time."""
+        if start <= self.first and self.offset < stop:
+            return records_in(self.data)
+        return [record for record in records_in(self.data) if start <= record.offset < stop]
+
+
 def unpack_quickly(consumer: Any, *, skips_offsets: bool = False) -> None:
     """Unpacks with aiokafka's compiled decoder: kafka-python's takes longer than the checker takes over a verdict.
 
     kafka-python still checks each batch's CRC and decides which were aborted, so in that the auditor shares no code
-    with the worker. The consumer must read committed records. They have an offset, a key, a value, headers and a time.
+    with the worker. The consumer must read committed records. In place of each record, a poll gives a `Packed` batch.
     """
     consumer._fetcher.PartitionRecords = _RecordsWithHoles if skips_offsets else _CommittedRecords
 
@@ -301,7 +315,7 @@ class _CommittedRecords(Fetcher.PartitionRecords):  # type: ignore[misc]
     next_fetch_offset: int
     skips_offsets = False
 
-    def _unpack_records(self, place: Any, batches: Any, *_: object) -> Iterator[Any]:
+    def _unpack_records(self, place: Any, batches: Any, *_: object) -> Iterator[Packed]:
         may_be_compacted = place.topic.endswith(".state")
         for batch in batches:
             if not batch.validate_crc():
@@ -311,13 +325,11 @@ class _CommittedRecords(Fetcher.PartitionRecords):  # type: ignore[misc]
                 raise compacted(place.topic, place.partition, self.next_fetch_offset)
             self.leader_epoch = batch.leader_epoch
             self._consume_aborted_transactions_up_to(batch.last_offset)
+            self.next_fetch_offset = batch.next_offset
             if batch.records_count and self._contains_abort_marker(batch):  # Compaction may empty a marker's batch.
                 self.aborted_producer_ids.discard(batch.producer_id)
             elif not batch.is_control_batch and not self._is_batch_aborted(batch):
-                for record in records_in(bytes(batch._buffer)):
-                    self.next_fetch_offset = record.offset + 1
-                    yield record
-            self.next_fetch_offset = batch.next_offset
+                yield Packed(batch.base_offset, batch.last_offset, bytes(batch._buffer))
         self.drain()
 
 

@@ -22,7 +22,7 @@ from arcstream.stores.kafka.creation import Wanted, ids_of, in_words, make_store
 from arcstream.stores.kafka.guarded_reader import GuardedReader, is_before
 from arcstream.stores.kafka.meta import Description, Meta, unfinished_restore
 from arcstream.stores.kafka.reader import Reader
-from arcstream.stores.kafka.seam_aiokafka import record_of
+from arcstream.stores.kafka.seam_aiokafka import records_of
 from arcstream.stores.kafka.settings import Cluster, Topic
 from arcstream.stores.kafka.state_topic import STATE_FORMAT, WHOLE, StateTopic
 from arcstream.stores.kafka.topics import TOPICS, describe, describe_all, layout_of
@@ -199,7 +199,7 @@ class KafkaStore(Store, Trimmable):
             raise guarded.reader.lost(start)
         with closing(guarded.between(start, guarded.reader.end())) as batches:
             for batch in batches:
-                yield from map(record_of, batch)
+                yield from records_of(batch)
 
     def last_update(self, partition: int) -> int | None:
         return next((record.offset for record in self._guarded("updates", partition).backward()), None)
