@@ -24,6 +24,7 @@ COMPILED = [
     "engine/arcstream_engine/**/*.py",
     "schemas/arcstream_schemas/expiry.py",
     "schemas/arcstream_schemas/shortening.py",
+    "schemas/arcstream_schemas/transitions.py",
     "schemas/arcstream_schemas/updates.py",
     "checker/arcstream_checker/*.py",
     "stream/arcstream/repair/*.py",

@@ -5,7 +5,7 @@ import gzip
 import json
 import subprocess
 import sys
-from contextlib import closing, contextmanager
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -142,18 +142,11 @@ def test_a_long_search_says_how_far_it_has_come_and_can_be_stopped(call, explain
     said = call("explain", "g", "c", *STORE, "--timeout", 0, "--certificate", "c.json", status=2)
     assert "Witness (claw)" in said.out and "not found in time" in said.out and "allow it more time" in said.err
 
-    fractions, events = [], []
-
-    @contextmanager
-    def unlocked():
-        events.append("released")
-        yield
-        events.append(len(fractions))
-
+    fractions = []
     with closing(EmbeddedStore(Path("log.db"))) as store:
-        hooks = {"is_late": lambda: bool(fractions), "advance": fractions.append, "unlocked": unlocked}
+        hooks = {"is_late": lambda: bool(fractions), "advance": fractions.append}
         found = explain_held(store, "g", "c", recover_held(store, "g"), 1504, **hooks)
-    assert (found.complete, found.searched_to, found.since.offset, events) == (False, 481, 1504, ["released", 1])
+    assert (found.complete, found.searched_to, found.since.offset, len(fractions)) == (False, 481, 1504, 1)
 
 
 def test_a_damaged_log_is_named(call):

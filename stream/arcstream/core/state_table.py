@@ -7,7 +7,7 @@ proportion to all that the log still holds.
 from collections.abc import Generator, Iterator
 
 from arcstream.core.base import Trimmed, base_of
-from arcstream.core.changes import NEAR_MISS, changes_in
+from arcstream.core.changes import changes_in
 from arcstream.core.rebuild import base_snapshots
 from arcstream.core.recovery import decided_updates, recorded_verdict
 from arcstream.core.store import Log
@@ -15,6 +15,7 @@ from arcstream_schemas.events import Create, Insert, Quarantined, Report, Snapsh
 from arcstream_schemas.records import Record
 from arcstream_schemas.rules import rules_of
 from arcstream_schemas.states import StateKey, StateRow
+from arcstream_schemas.transitions import NEAR_MISS
 from arcstream_schemas.updates import read_update
 
 
@@ -61,7 +62,7 @@ class StateTable:
             self._start(graph, rules_of(update).on_conflict)
         rows, left = self._graphs[graph], []
         own = rows.get(verdict.vertex or "")
-        for vertex, state, reason in changes_in(verdict, own.state if own else None, graph in self._repairing):
+        for vertex, state, _, reason in changes_in(verdict, own.state if own else None, graph in self._repairing):
             if state is None:
                 rows.pop(vertex, None)
                 left.append(StateKey(graph, vertex))

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from arcstream.core.checkpoints import newest_checkpoint
 from arcstream.core.recovery import decided_updates, recorded_verdict
 from arcstream.core.store import Log
-from arcstream.repair.claims import KEPT, QUARANTINED, TOLERATED
-from arcstream.repair.following import states_after
+from arcstream.repair.claims import QUARANTINED, TOLERATED
 from arcstream_schemas.codec import DecodeError, parse
 from arcstream_schemas.events import Create, Insert, Report, Snapshot, Verdict
 from arcstream_schemas.rules import rules_of
+from arcstream_schemas.transitions import transitions_in
 from arcstream_schemas.updates import read_update
 
 
@@ -24,18 +24,11 @@ class Tally:
     tolerated: set[str] = field(default_factory=set)
 
     def add(self, verdict: Verdict) -> None:
-        for entry in verdict.expired or ():
-            self._put(entry.vertex, KEPT)
-        for vertex, state in states_after(verdict).items():
-            self._put(str(vertex), state)
-        if verdict.op == "remove" and verdict.accepted:
-            self._put(str(verdict.vertex), KEPT)
+        for vertex, state, _, _ in transitions_in(verdict, True):
+            (self.quarantined.add if state == QUARANTINED else self.quarantined.discard)(vertex)
+            (self.tolerated.add if state == TOLERATED else self.tolerated.discard)(vertex)
         self.evictions += len(verdict.evicted or ())
         self.admissions += len(verdict.admitted or ())
-
-    def _put(self, vertex: str, state: str) -> None:
-        (self.quarantined.add if state == QUARANTINED else self.quarantined.discard)(vertex)
-        (self.tolerated.add if state == TOLERATED else self.tolerated.discard)(vertex)
 
 
 def ends_in_format_2(log: Log, partition: int) -> bool:

@@ -1,7 +1,6 @@
 """Explains one vertex. Its state, witness and remedy come from the graph, and its history from the log."""
 
 from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
 from itertools import tee
 from threading import Event
 from typing import cast
@@ -59,18 +58,16 @@ def explain_held(
     *,
     is_late: Callable[[], bool] = lambda: False,
     advance: Callable[[float], object] = lambda fraction: None,
-    unlocked: Callable[[], AbstractContextManager[object]] = nullcontext,
 ) -> Explanation:
     """For a caller that holds the graph as it is after `offset`, or None if there is none then.
 
-    The log is searched within `unlocked()`, and only then may the graph change. The search stops once `is_late()`.
+    The search of the log stops once `is_late()`.
     """
-    state: State = "kept" if held is not None and vertex in held.graph else "absent"
+    state = cast(State, (held.state_of(vertex) if held else None) or "absent")
     found = Explanation(graph, vertex, home_of(log, graph), offset, held.rules if held else DEFAULT_RULES, state)
-    if held is not None and held.repairing is not None and state == "absent" and held.has(vertex):
+    if held is not None and held.repairing is not None and state in ("tolerated", "quarantine"):
         _judge(held.repairing, found)
-    with unlocked():
-        _trace(Past(log, graph, offset, is_late, advance), found)
+    _trace(Past(log, graph, offset, is_late, advance), found)
     if held is None and found.since is None and found.invalid is None:
         raise InputError(f"the store has no graph {quote(graph)} at offset {offset}; `arcstream graphs` lists them")
     if held is not None and found.rejected is not None:
@@ -80,7 +77,6 @@ def explain_held(
 
 def _judge(graph: RepairingGraph, found: Explanation) -> None:
     """For a vertex that is tolerated or in quarantine."""
-    found.state = cast(State, graph.state_of(found.vertex))
     witness = graph.witness_against(found.vertex)
     if witness is None:
         found.waiting = True

@@ -6,9 +6,11 @@ from typing import Literal
 
 from arcstream.evidence.past import Past, is_boundary
 from arcstream_schemas.events import Snapshot, Verdict
+from arcstream_schemas.transitions import Cause as CauseInVerdict
+from arcstream_schemas.transitions import transitions_in
 
 State = Literal["kept", "tolerated", "quarantine", "rejected", "absent"]
-Cause = Literal["own_update", "evicted", "admitted", "tolerated", "kept", "expired", "dropped", "base"]
+Cause = CauseInVerdict | Literal["dropped", "base"]
 
 
 @dataclass
@@ -59,21 +61,9 @@ def _changes(verdict: Verdict, vertex: str, repairs: bool) -> Iterator[tuple[Sta
     """The states that a verdict gives the vertex, the later first. It may have had the same one before."""
     if verdict.op == "drop" and verdict.accepted:
         yield "absent", "dropped"
-    elif verdict.vertex == vertex:
-        if verdict.accepted:
-            yield "absent" if verdict.op == "remove" else "tolerated" if verdict.near_miss else "kept", "own_update"
-        elif repairs and verdict.error is None:
-            yield "quarantine", "own_update"
-    elif any(entry.vertex == vertex for entry in verdict.evicted or ()):
-        yield "quarantine", "evicted"
-    elif any(entry.vertex == vertex for entry in verdict.tolerated or ()):
-        yield "tolerated", "tolerated"
-    elif any(entry.vertex == vertex for entry in verdict.admitted or ()):
-        yield "kept", "admitted"
-    elif verdict.proof and [move.op for move in verdict.proof.moves or () if move.vertex == vertex][-1:] == ["insert"]:
-        yield "kept", "kept"
-    if any(entry.vertex == vertex for entry in verdict.expired or ()):
-        yield "absent", "expired"
+    for moved, state, cause, _ in reversed(transitions_in(verdict, repairs)):
+        if moved == vertex:
+            yield state or "absent", cause
 
 
 def _state_in(snapshot: Snapshot, vertex: str) -> State:

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 
 from arcstream.core.store import Store
 from arcstream.errors import InputError
-from arcstream.library.opening import Advance, FilePath, ignore, use_store
+from arcstream.library.opening import Advance, FilePath, ignore, require_format, use_store
 from arcstream.services.audit.digests import Mark, as_text, from_text
 from arcstream.services.audit.messages import totals
 from arcstream.services.audit.partition import PartitionAudit
 from arcstream_schemas.audits import Finding
-from arcstream_schemas.formats import FORMATS
 
 
 @dataclass(frozen=True)
@@ -61,8 +60,7 @@ def audit(
     come from a release that did not know that format.
     """
     expected = [] if expect is None else from_text(expect)
-    if min_format not in FORMATS:
-        raise InputError(f"there is no format {min_format}; the latest is {max(FORMATS)}")
+    require_format(min_format)
     ledgers, waiting = [], {}
     with use_store(store, kafka_config) as log:
         if any(mark.partition >= log.partitions for mark in expected):

@@ -9,9 +9,11 @@ from itertools import repeat
 from typing import Any
 
 from arcstream.core.store import Store
+from arcstream.errors import InputError
 from arcstream.library.options import read_options
 from arcstream.readers import Batch, Input, read
 from arcstream.stores import open_store
+from arcstream_schemas.formats import FORMATS
 from arcstream_schemas.records import Entry
 from arcstream_schemas.updates import key_for
 
@@ -20,6 +22,12 @@ Advance = Callable[[float | None], None]
 """Is told the fraction of the work that is done, or None when that is not known."""
 
 log = logging.getLogger("arcstream")
+
+
+def require_format(number: int) -> None:
+    """Raises InputError unless there is a format with this number."""
+    if number not in FORMATS:
+        raise InputError(f"there is no format {number!r}; there are {', '.join(map(str, FORMATS))}")
 
 
 def ignore(_: object) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 
 from arcstream.errors import InputError
 from arcstream.evidence.certificates import in_words, read_certificate
-from arcstream.library.opening import Advance, FilePath, entries_of, ignore, log, open_file, warn
+from arcstream.library.opening import Advance, FilePath, entries_of, ignore, log, open_file, require_format, warn
 from arcstream.library.options import read_options
 from arcstream.library.pairing import Pairing
 from arcstream.prose import printable
@@ -21,7 +21,6 @@ from arcstream_checker.certificates import check_certificate
 from arcstream_schemas.audits import Finding
 from arcstream_schemas.codec import DecodeError, decode_snapshot
 from arcstream_schemas.events import Snapshot
-from arcstream_schemas.formats import FORMATS
 from arcstream_schemas.limits import MAX_VERDICT_BYTES
 
 
@@ -64,8 +63,8 @@ def verify(
         return _verify_certificate(updates, on_finding)
     if [updates, verdicts, snapshots].count("-") > 1:
         raise InputError("only one of the files can be standard input")
-    if min_format not in (None, *FORMATS):
-        raise InputError(f"there is no format {min_format!r}; there are {', '.join(map(str, FORMATS))}")
+    if min_format is not None:
+        require_format(min_format)
     with open_file(updates, options) as source:
         pairing = Pairing(
             (entry for batch in source.batches() for entry in entries_of(batch, source.options.graph)),

@@ -11,6 +11,7 @@ from collections.abc import Hashable
 from arcstream.repair.claims import KEPT, QUARANTINED, TOLERATED, Claims
 from arcstream.repair.graph import RepairingGraph
 from arcstream_schemas.events import Verdict
+from arcstream_schemas.transitions import transitions_in
 
 
 def follow(graph: RepairingGraph, before: dict[Hashable, str], ours: Verdict, recorded: Verdict) -> bool:
@@ -18,7 +19,7 @@ def follow(graph: RepairingGraph, before: dict[Hashable, str], ours: Verdict, re
     claims = graph.claims
     if _settled_part(ours) != _settled_part(recorded) or ours.verdict == "invalid":
         return False
-    stated = states_after(recorded)
+    stated: dict[Hashable, str] = {vertex: state for vertex, state, _, _ in transitions_in(recorded, True) if state}
     if not all(claims.is_claimed(vertex) for vertex in stated):
         return False
     was = {vertex: claims.state_of(vertex) for vertex in stated} | before
@@ -47,19 +48,6 @@ def _settled_part(verdict: Verdict) -> tuple[object, ...]:
     expired = [entry.vertex for entry in verdict.expired or ()]
     is_gone = verdict.op == "remove" and verdict.verdict
     return verdict.graph, verdict.op, verdict.vertex, verdict.verdict == "invalid", is_gone, verdict.ignored, expired
-
-
-def states_after(verdict: Verdict) -> dict[Hashable, str]:
-    """The new state of each vertex that the verdict speaks of, unless it has left the graph."""
-    moves = [] if verdict.proof is None else verdict.proof.moves or []
-    last_moves = {move.vertex: move.op for move in moves}
-    stated: dict[Hashable, str] = {vertex: KEPT for vertex, op in last_moves.items() if op != "remove"}
-    stated.update({entry.vertex: TOLERATED for entry in verdict.tolerated or ()})
-    stated.update({entry.vertex: QUARANTINED for entry in verdict.evicted or ()})
-    if verdict.vertex is not None and verdict.op != "remove" and verdict.verdict != "invalid":
-        is_out = verdict.verdict == "rejected"
-        stated[verdict.vertex] = QUARANTINED if is_out else KEPT if verdict.near_miss is None else TOLERATED
-    return stated
 
 
 def _rearrange(claims: Claims, wanted: dict[Hashable, str]) -> bool:

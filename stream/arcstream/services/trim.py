@@ -7,12 +7,13 @@ only from the newest checkpoint on, and an auditor from the newest that was chec
 import math
 from contextlib import closing
 from dataclasses import dataclass
-from hashlib import sha256
+from itertools import takewhile
 
 from arcstream.core.audited import newest_audits
 from arcstream.core.base import Base, Trimmable, after
 from arcstream.core.checkpoints import checkpoints
 from arcstream.core.processor import Processor
+from arcstream.core.seed import digest_of
 from arcstream.errors import StoreError
 from arcstream.services.audit.digests import Chain
 from arcstream_engine import CorruptState
@@ -133,13 +134,8 @@ def _chain(store: Trimmable, partition: int, old: Base | None, last: int) -> Cha
 
 
 def _digest(store: Trimmable, partition: int, start: int, stop: int) -> str:
-    digest = sha256()
     with closing(store.scan("snapshots", partition, start)) as snapshots:
-        for position, value in snapshots:
-            if position >= stop:
-                break
-            digest.update(value)
-    return digest.hexdigest()
+        return digest_of(value for _, value in takewhile(lambda placed: placed[0] < stop, snapshots))
 
 
 def _not_as_audited(partition: int, offset: int) -> StoreError:

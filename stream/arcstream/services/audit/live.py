@@ -48,6 +48,10 @@ def _last_updates(store: Store, partitions: frozenset[int]) -> Ends:
     return {partition: (store.last_update(partition), time.monotonic() // _QUIET_S) for partition in partitions}
 
 
+def _naps(idle_rounds: int) -> int:
+    return min(_MOST_NAPS, 1 + idle_rounds // _ROUNDS_FOR_EACH_NAP)
+
+
 class _Followed:
     """One partition, with the pass over the log that it is in."""
 
@@ -125,7 +129,6 @@ class LiveAuditor:
         self._ask_ends = ends or partial(_last_updates, store)
         self._ends: Ends = {}
         self._looked_at = self._asked_at = float("-inf")
-        self._naps = 1
         self._metrics = Metrics(monitor.registry)
         self._followed: dict[int, _Followed] = {}
         self._clean = True
@@ -137,7 +140,7 @@ class LiveAuditor:
         while not stop.is_set():
             self._monitor.beat()
             try:
-                busy = self._round(stop)
+                busy = self._round(stop, _QUIET_S if _naps(idle_rounds) == _MOST_NAPS else LOOK_INTERVAL_S)
             except self._passing as error:
                 if outage is None or getattr(error, "ailment", None) not in (None, getattr(outage, "ailment", None)):
                     _log.warning("%s Waiting for it.", error)
@@ -151,8 +154,7 @@ class LiveAuditor:
                     _log.info("the store answers again")
                     outage = None
             idle_rounds = 0 if busy or outage else idle_rounds + 1
-            self._naps = min(_MOST_NAPS, 1 + idle_rounds // _ROUNDS_FOR_EACH_NAP)
-            for _ in range(self._naps):
+            for _ in range(_naps(idle_rounds)):
                 if not busy and not stop.is_set():
                     time.sleep(_IDLE_S)  # `stop.wait` holds a lock that a signal handler would block on in `stop.set`.
         if outage is not None:
@@ -165,8 +167,8 @@ class LiveAuditor:
                 self._clean = False
         return self._clean
 
-    def _round(self, stop: Event) -> bool:
-        if time.monotonic() - self._looked_at >= (_QUIET_S if self._naps == _MOST_NAPS else LOOK_INTERVAL_S):
+    def _round(self, stop: Event, look_interval_s: float) -> bool:
+        if time.monotonic() - self._looked_at >= look_interval_s:
             self._look()
             self._looked_at = time.monotonic()
         assigned = self._assigned()
