@@ -23,6 +23,7 @@ ROOTS = {
 COMPILED = [
     "engine/arcstream_engine/**/*.py",
     "schemas/arcstream_schemas/expiry.py",
+    "schemas/arcstream_schemas/routing.py",
     "schemas/arcstream_schemas/shortening.py",
     "schemas/arcstream_schemas/transitions.py",
     "schemas/arcstream_schemas/updates.py",

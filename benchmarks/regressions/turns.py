@@ -11,7 +11,7 @@ Figures = dict[str, float]
 Turn = Generator[None, None, Figures]
 """One measurement. It yields after each step, so that the other build can take one."""
 
-_STEP_S = 0.5
+_STEP_S = 0.25
 _LOOK_S = 0.02
 _LONGEST_S = 120.0
 
@@ -33,7 +33,7 @@ def side_by_side(*turns: Turn) -> list[Figures]:
 
 
 def in_steps(process: subprocess.Popen[bytes], is_done: Callable[[], bool]) -> Generator[None, None, float]:
-    """Lets a process run for half a second at a time, and returns for how many seconds it has run."""
+    """Lets a process run for a moment at a time, and returns for how many seconds it has run."""
     ran_s = 0.0
     while ran_s < _LONGEST_S:
         process.send_signal(signal.SIGCONT)

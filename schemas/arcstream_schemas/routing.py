@@ -2,15 +2,18 @@
 
 import struct
 import zlib
-from functools import lru_cache
-from typing import Literal
+from typing import Final, Literal
 
 Partitioner = Literal["murmur2", "crc32"]
 """The default of Java's producer, and that of librdkafka."""
 
-_MIX = 0x5BD1E995
-_SEED = 0x9747B28C
-_WORD = 0xFFFFFFFF
+_MIX: Final = 0x5BD1E995
+_SEED: Final = 0x9747B28C
+_WORD: Final = 0xFFFFFFFF
+
+_MOST_HASHES: Final = 1 << 16
+_hashes: Final[dict[bytes, int]] = {}
+"""The hashes of recent names. With many graphs, `lru_cache` takes longer, since its links miss the CPU's cache."""
 
 
 def murmur2(data: bytes) -> int:
@@ -26,7 +29,13 @@ def murmur2(data: bytes) -> int:
     return state ^ state >> 15
 
 
-@lru_cache(maxsize=1 << 16)
 def partition_for(key: bytes, partitions: int, partitioner: Partitioner = "murmur2") -> int:
     """The partition of the graph whose name, in UTF-8, is `key`."""
-    return (zlib.crc32(key) if partitioner == "crc32" else murmur2(key) & 0x7FFFFFFF) % partitions
+    if partitioner == "crc32":
+        return zlib.crc32(key) % partitions
+    hashed = _hashes.get(key)
+    if hashed is None:
+        if len(_hashes) >= _MOST_HASHES:
+            _hashes.clear()
+        hashed = _hashes[key] = murmur2(key) & 0x7FFFFFFF
+    return hashed % partitions

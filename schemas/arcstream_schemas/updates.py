@@ -46,22 +46,23 @@ def read_update(
     if type(update) is Invalid:  # For a Struct, an `isinstance` that fails takes five times as long.
         update.graph = update.graph or _key_name(key)
         return update
-    if not update.graph:
+    name: str = update.graph
+    if not name:
         if update.v >= SERIALIZERS and _is_json(key):
             return _refuse(update, "malformed", _JSON_KEY)
-        update.graph = _key_name(key) or ""
-        if not update.graph:
+        name = update.graph = _key_name(key) or ""
+        if not name:
             return _refuse(update, "malformed", "the update has no `graph`, and no record key that names one")
-    elif key and key != update.graph.encode():
-        fault = f"the record's key is not the name of its graph, {quote(update.graph)}"
+    elif key and key != name.encode():
+        fault = f"the record's key is not the name of its graph, {quote(name)}"
         return _refuse(update, "malformed", _JSON_KEY if _is_json(key) else fault)
     if partitions > 1:
-        home = partition_for(key or update.graph.encode(), partitions, partitioner)
+        home = partition_for(key or name.encode(), partitions, partitioner)
         if home != partition:
             return _refuse(
                 update,
                 "wrong_partition",
-                f"graph {quote(update.graph)} lives on partition {home}, not {partition}: use its name as the "
+                f"graph {quote(name)} lives on partition {home}, not {partition}: use its name as the "
                 f"record's key, and {_PARTITIONER_SETTINGS[partitioner]}",
             )
     return update

@@ -253,14 +253,14 @@ class Rejecting(HeldGraph):
         return self.graph.replace(vertex, [*new, *ignored], ignore_unknown=True)
 
     def _call(self, update: Any) -> Result:
-        graph = self.graph
-        if isinstance(update, Insert):
+        graph, kind = self.graph, type(update)
+        if kind is Insert:
             return graph.insert(update.vertex, update.neighbors, ignore_unknown=self.ignore_unknown)
-        if isinstance(update, Remove):
+        if kind is Remove:
             return graph.remove(update.vertex)
-        if isinstance(update, Replace):
+        if kind is Replace:
             return graph.replace(update.vertex, update.neighbors, ignore_unknown=self.ignore_unknown)
-        if isinstance(update, AddEdge):
+        if kind is AddEdge:
             return graph.add_edge(update.vertex, update.neighbor)
         return graph.remove_edge(update.vertex, update.neighbor)
 
@@ -365,16 +365,16 @@ class Repairing(HeldGraph):
 
     def _call(self, update: Any) -> Outcome:
         """Like `Rejecting._call`. With one function for both, compiled code would look up each method by name."""
-        graph = self._claimed
-        if isinstance(update, Insert):
+        graph, kind = self._claimed, type(update)
+        if kind is Insert:
             return graph.insert(update.vertex, update.neighbors, ignore_unknown=self.ignore_unknown)
-        if isinstance(update, Remove):
+        if kind is Remove:
             return graph.remove(update.vertex)
-        if isinstance(update, Report):
+        if kind is Report:
             return graph.report(update.vertex, update.neighbors)
-        if isinstance(update, Replace):
+        if kind is Replace:
             return graph.replace(update.vertex, update.neighbors, ignore_unknown=self.ignore_unknown)
-        if isinstance(update, AddEdge):
+        if kind is AddEdge:
             return graph.add_edge(update.vertex, update.neighbor)
         return graph.remove_edge(update.vertex, update.neighbor)
 
