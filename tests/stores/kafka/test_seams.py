@@ -85,10 +85,20 @@ def test_records_are_packed_as_by_the_documented_call(sizes):
     for key, value in pairs:
         while not expected or expected[-1].append(timestamp=None, key=key, value=value, headers=headers) is None:
             expected.append(create_batch())
-    packed = seam_aiokafka.batches_of(
-        SimpleNamespace(create_batch=create_batch), seam_aiokafka.Columns.of(pairs, headers)
-    )
+    packed, events = [], ((key, value, headers) for key, value in pairs)
+    first = next(events, None)
+    while first:
+        packed.append(create_batch())
+        first = seam_aiokafka.fill_batch(packed[-1], first, events)
     assert list(map(content, packed)) == list(map(content, expected))
+
+
+def test_a_header_whose_name_is_not_text_loses_and_repeats_no_record_of_its_batch():
+    builder = DefaultRecordBatchBuilder(2, 0, False, -1, -1, -1, 1000)
+    for delta, name in enumerate(["good", "good", "evil", "good"]):
+        builder.append(delta, 0, b"k", b"v", [(name, b"")])
+    records = seam_aiokafka.unpack(bytes(builder.build()).replace(b"evil", b"\xffvil"))
+    assert [(r.offset, r.headers[0][0]) for r in records] == [(0, "good"), (1, "good"), (2, "\ufffdvil"), (3, "good")]
 
 
 def test_the_state_topic_is_read_across_holes_and_past_a_marker_that_compaction_has_emptied():

@@ -3,8 +3,9 @@
 import asyncio
 import logging
 import time
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Iterator
 from contextlib import asynccontextmanager, suppress
+from itertools import chain
 from typing import Any
 
 from aiokafka import AIOKafkaProducer, TopicPartition, errors
@@ -22,7 +23,7 @@ from arcstream.services.worker.watchdog import Watchdog
 from arcstream.stores.kafka.chunks import Chunked
 from arcstream.stores.kafka.connection import not_authorized
 from arcstream.stores.kafka.faults import PARKED, group_offsets
-from arcstream.stores.kafka.seam_aiokafka import Columns, Link, batches_of, discard, enlist, giving_up, topics_as_bytes
+from arcstream.stores.kafka.seam_aiokafka import Event, Link, discard, enlist, fill_batch, giving_up, topics_as_bytes
 from arcstream.stores.kafka.settings import AnyTopic
 from arcstream.stores.kafka.state_topic import WHOLE
 from arcstream.stores.kafka.store import KafkaStore
@@ -129,9 +130,10 @@ class KafkaPartitionLog:
         if rows is not None and rows.records:
             await self._write_rows(rows)
         last: Headers = [(WHOLE, b"%d" % rows.turn)] if rows is not None and rows.is_whole else []
-        await self._write_events("verdicts", self._verdicts(outputs, last))
-        snapshots = [(record.key, record.value) for output in outputs for record in output.snapshots]
-        await self._write_events("snapshots", Columns.of(snapshots, self._headers))
+        verdicts = (self._verdicts(output, last if output is outputs[-1] else []) for output in outputs)
+        await self._write_events("verdicts", chain.from_iterable(verdicts))
+        snapshots = (record for output in outputs for record in output.snapshots)
+        await self._write_events("snapshots", ((record.key, record.value, self._headers) for record in snapshots))
 
     async def fill_state(self, turn: int, stop: int, hand_over: HandOver) -> None:
         async with self._fills:
@@ -227,43 +229,41 @@ class KafkaPartitionLog:
             await in_thread(self._store.confirm)
             self._confirmed_as = described
 
-    def _verdicts(self, outputs: list[Output], last: Headers) -> Columns:
+    def _verdicts(self, output: Output, last: Headers) -> Iterator[Event]:
         """Our own headers come first. The last verdict also gets `last`."""
-        events = Columns([], [], [])
-        for output in outputs:
-            headers = [self._headers] * len(output.verdicts)
-            if output is outputs[-1]:
-                headers[-1] = headers[-1] + last
-            for index, carried in output.headers.items():
-                headers[index] = headers[index] + carried
-            events.keys.extend(output.keys)
-            events.values.extend(output.verdicts)
-            events.headers.extend(headers)
-        return events
+        headers = [self._headers] * len(output.verdicts)
+        headers[-1] = headers[-1] + last
+        for index, carried in output.headers.items():
+            headers[index] = headers[index] + carried
+        return zip(output.keys, output.verdicts, headers, strict=True)
 
     async def _write_rows(self, rows: StateBatch) -> None:
         """The client would wait for a deleted topic until its time is up."""
+        headers: Headers = []
         try:
             async with giving_up(lambda: self.state_turn != rows.turn):
-                await self._write_events("state", Columns.of(rows.records, []))
+                await self._write_events("state", ((key, row, headers) for key, row in rows.records))
         except TimeoutError:
             raise Interrupted(f"{self._cluster.topic('state')} has gone or changed") from None
 
-    async def _write_events(self, topic: AnyTopic, events: Columns) -> None:
-        """A value that is too large for a record goes to the chunks first, and a stand-in takes its place."""
+    async def _write_events(self, topic: AnyTopic, events: Iterator[Event]) -> None:
+        """A value that is too large for a record fits beside no other, and so always comes first in a batch."""
         largest_bytes = self._store.layout.value_bytes
-        for index, value in enumerate(events.values):
+        first = next(events, None)
+        while first is not None:
+            key, value, headers = first
             if value is not None and len(value) > largest_bytes:
                 chunked = Chunked(value, largest_bytes)
-                events.headers[index] = [*events.headers[index], await self._write_pieces(chunked)]
-                events.values[index] = chunked.stand_in()
-        for batch in batches_of(self._producer, events):
+                first = key, chunked.stand_in(), [*headers, await self._write_pieces(chunked)]
+            batch = self._producer.create_batch()
+            first = fill_batch(batch, first, events)
             await self._send(topic, batch)
 
     async def _write_pieces(self, chunked: Chunked) -> tuple[str, bytes]:
         offsets = []
         for piece in chunked.pieces:
-            [batch] = batches_of(self._producer, Columns.of([(chunked.key, piece)], []))
+            batch = self._producer.create_batch()
+            batch.append(timestamp=None, key=chunked.key, value=piece)
             offsets.append(await self._send("chunks", batch))
         return chunked.header(offsets[0], offsets[-1])
 

@@ -18,7 +18,8 @@ from arcstream.stores.kafka.gaps import records_lost
 from arcstream.stores.kafka.seam_kafka_python import Packed
 from arcstream.stores.kafka.settings import AnyTopic
 
-_AT_ONCE = 500
+_AT_ONCE = 100
+"""Few enough records to stay in the CPU's cache."""
 _MOST_RECORDS = 10_000
 _POLL_BATCHES = 100_000
 """A poll takes a whole fetch, whose size bounds the memory. The client then asks for the next one at once."""
@@ -180,7 +181,6 @@ class Reader:
 
 
 def _unpacked(packed: list[Packed], start: int, stop: float, size: int) -> Iterator[list[Fetched]]:
-    """Unpacks no more than has been asked for, so that a record is still in the CPU's cache when it is used."""
     records = chain.from_iterable(batch.between(start, stop) for batch in packed if batch.first < stop)
     while batch := list(islice(records, size)):
         yield batch

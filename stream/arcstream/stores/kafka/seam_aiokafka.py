@@ -11,7 +11,8 @@ from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
 from io import BytesIO
-from typing import Any, NamedTuple
+from itertools import chain, islice
+from typing import Any
 
 from aiokafka import client, conn, errors
 from aiokafka.abc import AbstractTokenProvider
@@ -33,6 +34,9 @@ from arcstream.stores.kafka.oauth import Tokens
 from arcstream.stores.kafka.settings import Cluster
 from arcstream_schemas.events import LATEST_VERSION
 from arcstream_schemas.records import Headers, Record
+
+Event = tuple[bytes | None, bytes | None, Headers]
+"""A record's key, value and headers."""
 
 _WATCH_INTERVAL_S = 0.5
 _FETCH_RECORDS = 50_000
@@ -114,37 +118,21 @@ async def enlist(producer: Any, place: Any) -> None:
         ended.result()
 
 
-class Columns(NamedTuple):
-    """Records to be written. A tuple for each one would keep the garbage collector busy."""
+def fill_batch(batch: Any, first: Event, others: Iterator[Event]) -> Event | None:
+    """Fills a new batch of the producer, which takes its first record at any size. Returns the first that did not fit.
 
-    keys: list[bytes | None]
-    values: list[bytes | None]
-    headers: list[Headers]
-
-    @staticmethod
-    def of(pairs: Sequence[tuple[bytes | None, bytes | None]], headers: Headers) -> "Columns":
-        """From keys with their values. All get the same headers."""
-        return Columns([key for key, _ in pairs], [value for _, value in pairs], [headers] * len(pairs))
-
-
-def batches_of(producer: Any, records: Columns) -> Iterator[Any]:
-    """Packs records into batches for `send_batch`. The client's `send` costs more than deciding an update does.
-
-    Even a batch's documented `append` takes much longer than the compiled one behind it.
+    The client's `send` costs more than deciding an update does, and even a batch's documented `append` takes much
+    longer than the compiled one behind it.
     """
-    batch, count, now_ms = producer.create_batch(), 0, time.time_ns() // 1_000_000
-    append = batch._builder.append
-    for key, value, headers in zip(*records, strict=True):
+    append, now_ms, count = batch._builder.append, time.time_ns() // 1_000_000, 0
+    left_over = None
+    for key, value, headers in chain([first], others):
         if append(count, now_ms, key, value, headers) is None:
-            batch._relative_offset = count
-            yield batch
-            batch, count = producer.create_batch(), 0
-            append = batch._builder.append
-            append(count, now_ms, key, value, headers)  # An empty batch takes any size.
+            left_over = key, value, headers
+            break
         count += 1
-    if count:
-        batch._relative_offset = count
-        yield batch
+    batch._relative_offset = count
+    return left_over
 
 
 async def topics_as_bytes(producer: Any, topics: Sequence[str]) -> bytes | None:
@@ -266,14 +254,24 @@ def records_of(fetched: Iterable[Any], *, with_headers: bool = False) -> list[Re
 
 
 def records_in(batch: bytes) -> list[Any]:
-    """Both clients raise on a header whose name is not UTF-8, but a broker stores one. It must not stop a partition."""
+    return list(unpack(batch))
+
+
+def unpack(batch: bytes) -> Iterator[Any]:
+    """Decodes each record only as it is asked for, so that it is still in the CPU's cache when it is used.
+
+    Both clients raise on a header whose name is not UTF-8, but a broker stores one. It must not stop a partition.
+    """
+    count = 0
     try:
-        return list(DefaultRecordBatch(batch))
+        for found in DefaultRecordBatch(batch):
+            count += 1
+            yield found
     except UnicodeDecodeError:
         plain = _DefaultRecordBatchPy(batch)
         plain._maybe_uncompress()
         plain._buffer = _AnyText(plain._buffer)
-        return list(plain)
+        yield from islice(plain, count, None)
 
 
 class _AnyText(bytearray):
@@ -298,10 +296,8 @@ class _PlainRecords(fetcher.PartitionRecords):  # type: ignore[misc]
         super().__init__(place, batches, aborted, fetch_offset, *options)
 
     def _consumer_record(self, _: object, batch: "_Batch") -> list[Record]:
-        found = records_in(batch.data)
-        if batch.base_offset < self.next_fetch_offset:
-            found = [record for record in found if record.offset >= self.next_fetch_offset]
-        return records_of(found, with_headers=True)
+        had = max(0, self.next_fetch_offset - batch.base_offset)  # `_Batches` has seen to it that there are no gaps.
+        return records_of(islice(unpack(batch.data), had, None), with_headers=True)
 
 
 class _Batches(_MemoryRecordsPy):  # type: ignore[misc]

@@ -27,7 +27,7 @@ from arcstream.core.deadline import Deadline
 from arcstream.errors import StoreError
 from arcstream.stores.kafka.gaps import compacted
 from arcstream.stores.kafka.oauth import Tokens
-from arcstream.stores.kafka.seam_aiokafka import records_in
+from arcstream.stores.kafka.seam_aiokafka import unpack
 from arcstream.stores.kafka.settings import Cluster
 
 HasDropped = Callable[[str, int, float], bool]
@@ -295,11 +295,11 @@ class Packed(NamedTuple):
     offset: int
     data: bytes
 
-    def between(self, start: int, stop: float) -> list[Any]:
+    def between(self, start: int, stop: float) -> Iterator[Any]:
         """Its records with start <= offset < stop. They have an offset, a key, a value, headers and a time."""
         if start <= self.first and self.offset < stop:
-            return records_in(self.data)
-        return [record for record in records_in(self.data) if start <= record.offset < stop]
+            return unpack(self.data)
+        return (record for record in unpack(self.data) if start <= record.offset < stop)
 
 
 def unpack_quickly(consumer: Any, *, skips_offsets: bool = False) -> None:
