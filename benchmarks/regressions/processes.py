@@ -9,7 +9,7 @@ from contextlib import closing, contextmanager
 from functools import partial
 from pathlib import Path
 from statistics import median
-from tempfile import TemporaryDirectory
+from tempfile import TemporaryDirectory, TemporaryFile
 
 from arcstream.services.audit.group import ends_of
 from arcstream.stores.kafka.store import KafkaStore
@@ -33,13 +33,15 @@ _PATIENT = {"ARCSTREAM_KAFKA_SESSION_TIMEOUT_MS": "60000"}
 
 
 def _command(build: Build, *arguments: str | Path) -> Turn:
-    with subprocess.Popen([*ARCSTREAM, *arguments], env=os.environ | build, stdout=subprocess.DEVNULL) as process:
+    command, environment = [*ARCSTREAM, *arguments], os.environ | build
+    with TemporaryFile() as said, subprocess.Popen(command, env=environment, stdout=said, stderr=said) as process:
         try:
             ran_s = yield from in_steps(process, lambda: process.poll() is not None)
         finally:
             process.kill()
-    if process.returncode:
-        raise RuntimeError(f"arcstream {arguments[0]} exited {process.returncode}")
+        if process.returncode:
+            said.seek(0)
+            raise RuntimeError(f"arcstream {arguments[0]} exited {process.returncode}:\n{said.read().decode()}")
     return {"s": ran_s}
 
 

@@ -96,14 +96,14 @@ def _decode(value: bytes | None, version: int) -> Update | Invalid:
         update: Update = _from_msgpack(value) if value[0] in MSGPACK_MAP_STARTS else _from_json(value)
     except DECODER_FAILURES:
         return _decode_with_care(value, version)
-    kind = type(update)
+    kind, unset = type(update), UNSET  # Compiled code looks a global name up each time.
     if kind is Create or (update.meta and nests_deeper(update.meta, MAX_NESTING - 1)):
         return _decode_with_care(value, version)
-    if update.source is not UNSET or update.sequence is not UNSET:
-        if update.source is UNSET or update.sequence is UNSET:
+    if update.source is not unset or update.sequence is not unset:
+        if update.source is unset or update.sequence is unset:
             return _decode_with_care(value, version)
         update.v = 3 if update.v == 3 else 2
-    if kind is Report or update.time is not UNSET or (type(update) is Insert and update.rules is not UNSET):
+    if kind is Report or update.time is not unset or (type(update) is Insert and update.rules is not unset):
         update.v = 3
         try:
             if not _is_plain(update):

@@ -271,10 +271,17 @@ class Processor:
             self._uncount(held)
         self.version = max(self.version, version)
         v: Any = version
+        vertex = getattr(update, "vertex", None)
         verdict = Verdict(
-            v=v, graph=name, partition=self.partition, offset=offset, id=update.id, op=update.op, verdict="accepted"
+            v=v,
+            graph=name,
+            partition=self.partition,
+            offset=offset,
+            id=update.id,
+            op=update.op,
+            vertex=vertex,
+            verdict="accepted",
         )
-        vertex = verdict.vertex = getattr(update, "vertex", None)
         found, before = held, None if rows is None or held is None else held.state_of(vertex)
 
         if held is not None and version == 1 and (type(update) is Insert or type(update) is Remove):
