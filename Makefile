@@ -14,7 +14,7 @@ JOBS ?= $(shell $(PYTHON) -c 'import os; print(min(2 * os.cpu_count(), 12))')
 # The tests start hundreds of commands, and each would compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo demo-kafka test test-slow test-compiled branches lint exhaustive chaos fuzz bench
+.PHONY: demo demo-kafka test test-slow test-compiled branches lint exhaustive chaos fuzz bench regressions
 
 demo: .venv/has-base
 	@rm -rf $(DEMO) && mkdir -p $(DEMO)
@@ -64,6 +64,9 @@ fuzz: .venv/has-fuzz .venv/has-test
 
 bench: .venv-compiled/has-bench .venv-compiled/has-test
 	$(COMPILED)/python -m benchmarks $(ARGS)
+
+regressions: .venv-compiled/has-bench .venv-compiled/has-test
+	$(COMPILED)/python -m benchmarks.regressions $(ARGS)
 
 .venv/pyvenv.cfg .venv-compiled/pyvenv.cfg:
 	$(PYTHON) -m venv $(@D)

@@ -1,16 +1,19 @@
 """`arcstream worker` as a process, on a real broker."""
 
+import asyncio
 import json
 import re
 import time
 from contextlib import ExitStack
 
 import pytest
+from aiokafka import AIOKafkaProducer
 from kafka import TopicPartition
 from kafka.structs import OffsetAndMetadata
 
 from arcstream.core.recovery import decision, recover
 from arcstream.stores.kafka.reader import _unpacked
+from arcstream.stores.kafka.seam_aiokafka import _FETCH_RECORDS
 from arcstream.workloads import generate
 from arcstream_schemas.codec import decode_snapshot, decode_verdict, encode, parse
 from arcstream_schemas.limits import MAX_RECORD_BYTES
@@ -188,6 +191,24 @@ def test_a_worker_is_alive_but_not_ready_while_an_open_transaction_hides_verdict
             assert during == (503, 200)
             assert second.wait_ready().stop() == 0
         assert_as_without_faults(store)
+
+
+@pytest.mark.slow
+def test_compressed_batches_with_more_records_than_are_unpacked_at_once_get_one_verdict_each(kafka_url):
+    async def produce(cluster, count):
+        async with AIOKafkaProducer(**cluster.client_options(), compression_type="gzip") as producer:
+            for first in range(0, count, 400):
+                batch = producer.create_batch()
+                for number in range(first, first + 400):
+                    assert batch.append(timestamp=None, key=b"g", value=b'{"op":"drop","id":%d}' % number)
+                await (await producer.send_batch(batch, cluster.topic("updates"), partition=0))
+
+    count = _FETCH_RECORDS + 2000
+    with opened(kafka_url, partitions=1) as store:
+        asyncio.run(produce(store.cluster, count))
+        work_off(store)
+        assert [verdict.id for verdict in all_verdicts(store)] == list(range(count))
+        assert [record.offset for record in store.updates(0, 1234)] == list(range(1234, count))
 
 
 @pytest.mark.slow
