@@ -22,7 +22,7 @@ from benchmarks import client, library, repair, workloads
 from benchmarks.ratios import seconds
 from benchmarks.regressions.turns import Turn
 
-_STEP = 2000
+_STEP = 1000
 """Updates between two pauses. That is short beside the spells in which a shared machine runs slowly."""
 
 

@@ -66,6 +66,8 @@ def rules_of(update: Create | Insert | Report) -> GraphRules:
     """The rules that a graph gets if this update starts it."""
     if type(update) is Create:
         return _filled_in(update, "reject")
+    if type(update) is Insert and update.rules is UNSET:
+        return DEFAULT_RULES
     return _carried(update.rules, type(update) is Report)  # type: ignore[union-attr]
 
 

@@ -266,6 +266,7 @@ class Processor:
         name = update.graph
         held = None if name is None else self.graphs.get(name)
         version: int = update.v
+        is_plain = version == 1  # Such an update has no source, no time and no rules.
         if held is not None:
             version = max(version, held.format())
             self._uncount(held)
@@ -284,7 +285,7 @@ class Processor:
         )
         found, before = held, None if rows is None or held is None else held.state_of(vertex)
 
-        if held is not None and version == 1 and (type(update) is Insert or type(update) is Remove):
+        if is_plain and held is not None and held.expiry is None and (type(update) is Insert or type(update) is Remove):
             held.apply(update, verdict)
         elif type(update) is Invalid:
             refuse(verdict, Error(update.code, update.message))
