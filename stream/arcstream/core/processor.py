@@ -76,6 +76,9 @@ class Output:
         """The latest format among the verdicts and snapshots."""
         self.size_bytes = 0
         """Of all but the rows."""
+        self._graph: str | None = None
+        self._key: bytes | None = None
+        """That of the last verdict. A run of verdicts about one graph shares it."""
 
     def is_full(self, budget_bytes: int) -> bool:
         """Whether it has passed the budget, or ends with a drop that has more tombstones than it could take."""
@@ -106,7 +109,10 @@ class Output:
             self.evicted += 0 if evicted is None else len(evicted)
             self.admitted += 0 if admitted is None else len(admitted)
         self.verdicts.append(encoded)
-        self.keys.append(_key(verdict.graph))
+        graph = verdict.graph
+        if graph != self._graph:
+            self._graph, self._key = graph, None if graph is None else graph.encode()
+        self.keys.append(self._key)
         self.size_bytes += len(encoded)
 
 
@@ -362,7 +368,3 @@ class Processor:
         self.tolerated -= held.tolerated_size()
         self.quarantined -= held.quarantine_size()
         self._listed -= held.reports_size()
-
-
-def _key(graph: str | None) -> bytes | None:
-    return None if graph is None else graph.encode()

@@ -293,7 +293,8 @@ def insert_rows(connection: sqlite3.Connection, start: int, entries: Sequence[En
 
     Any failure rolls the transaction back. With OR FAIL, a statement keeps no journal with which to undo only itself.
     """
-    is_timed = format_of(connection) >= TIMED_FORMAT and any(entry.time_ms is not None for entry in entries)
+    times = [entry.time_ms for entry in entries]
+    is_timed = times.count(None) < len(times) and format_of(connection) >= TIMED_FORMAT
     width = 6 if is_timed else 5
     fields: list[object] = [0] * (width * len(entries))
     fields[0::width] = range(start, start + len(entries))
@@ -302,7 +303,7 @@ def insert_rows(connection: sqlite3.Connection, start: int, entries: Sequence[En
     fields[3::width] = [entry.line for entry in entries]
     fields[4::width] = map(bytearray, output.verdicts)
     if is_timed:
-        fields[5::width] = [entry.time_ms for entry in entries]
+        fields[5::width] = times
     row = f"(?, nullif(?, 0), nullif(?, 0), ?, ?{', ?' * is_timed})"
     one = f'INSERT OR FAIL INTO log ("offset", key, value, line, verdict{", time_ms" * is_timed}) VALUES {row}'
     many, step = one + f", {row}" * (_STATEMENT_ROWS - 1), width * _STATEMENT_ROWS
