@@ -78,7 +78,7 @@ class Output:
         """Of all but the rows."""
         self._graph: str | None = None
         self._key: bytes | None = None
-        """That of the last verdict. A run of verdicts about one graph shares it."""
+        """The last verdict's graph and key. A run of verdicts about one graph shares that key."""
 
     def is_full(self, budget_bytes: int) -> bool:
         """Whether it has passed the budget, or ends with a drop that has more tombstones than it could take."""

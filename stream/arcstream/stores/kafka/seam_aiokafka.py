@@ -254,6 +254,7 @@ def records_of(fetched: Iterable[Any], *, with_headers: bool = False) -> list[Re
 
 
 def records_in(batch: bytes) -> list[Any]:
+    """All that `unpack` gives, at once."""
     return list(unpack(batch))
 
 
